@@ -1,0 +1,26 @@
+import { chmodSync, copyFileSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { installIfMissing, root, runTool } from "./run.js";
+
+installIfMissing();
+const { build } = await import("rolldown");
+const dist = join(root, "dist");
+
+rmSync(dist, { recursive: true, force: true });
+runTool("typescript/bin/tsc");
+copyFileSync(join(root, "src/vite/client.d.ts"), join(dist, "vite/client.d.ts"));
+chmodSync(join(dist, "cli/bin.js"), 0o755);
+
+const credits = ["ky/license", "morphdom/LICENSE"].map((file) => {
+  const copyright = /Copyright .*/.exec(readFileSync(join(root, "node_modules", file), "utf8"));
+  return `${file.split("/")[0]} (MIT), ${copyright}`;
+});
+await build({
+  input: join(dist, "bundle.js"),
+  output: {
+    file: join(dist, "viewhound.min.js"),
+    minify: true,
+    comments: false,
+    postBanner: `/*! viewhound (MIT). Includes ${credits.join("; ")} */`,
+  },
+});

@@ -1,0 +1,28 @@
+import { quote, ViewError } from "./errors.js";
+
+const BYTE_ORDER_MARKS = [
+  ["utf-8", 0xef, 0xbb, 0xbf],
+  ["utf-16le", 0xff, 0xfe],
+  ["utf-16be", 0xfe, 0xff],
+] as const;
+
+/** Decodes by the byte order mark, else as `encoding`, and never guesses. */
+export function decode(bytes: Uint8Array, encoding = "utf-8"): string {
+  const marked = BYTE_ORDER_MARKS.find(([, ...mark]) => mark.every((byte, i) => bytes[i] === byte));
+  const label = marked?.[0] ?? encoding;
+  let cause: unknown;
+  try {
+    const decoder = new TextDecoder(label, { fatal: true });
+    // Without `stream`, Node 20 reads windows-1252 as Latin-1 and loses the euro sign.
+    const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
+    // UTF-16 without a mark is often valid UTF-8, with a NUL after each letter.
+    if (!text.includes("\0")) return text;
+  } catch (error) {
+    cause = error;
+  }
+  throw new ViewError(
+    "encoding",
+    `the file is not ${quote(label)} text. Save it as UTF-8, or set the "encoding" option (such as "windows-1252" or "utf-16le").`,
+    { cause },
+  );
+}

@@ -1,0 +1,34 @@
+const ENTITIES: Record<string, string> = {
+  "&": "&amp;",
+  "<": "&lt;",
+  ">": "&gt;",
+  '"': "&quot;",
+  "'": "&#39;",
+  "/": "&#x2F;",
+  "`": "&#x60;",
+  "=": "&#x3D;",
+};
+
+const SPECIAL = /[&<>"'/`=]/;
+
+const ENTITY_BY_CODE = /* @__PURE__ */ Array.from(
+  { length: 97 },
+  (_, code) => ENTITIES[String.fromCharCode(code)] ?? "",
+);
+
+/** Escapes the characters that mustache.js escapes, the same way. */
+export function escapeHtml(value: unknown): string {
+  const text = typeof value === "string" ? value : String(value);
+  if (!SPECIAL.test(text)) return text;
+  let html = "";
+  let copied = 0;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code > 96) continue;
+    const entity = ENTITY_BY_CODE[code];
+    if (entity === "") continue;
+    html += text.slice(copied, i) + entity;
+    copied = i + 1;
+  }
+  return html + text.slice(copied);
+}

@@ -1,0 +1,79 @@
+import { ViewError } from "./errors.js";
+
+export const FORMAT_VERSION = 1;
+export const PACK_TYPE = "application/vnd.viewhound+json";
+
+/** A view server's answer: the text of the template `name` and of every partial below it. */
+export interface Pack {
+  version: number;
+  name: string;
+  templates: Record<string, string>;
+}
+
+/** What `viewhound build` writes to `manifest.json`. */
+export interface Manifest {
+  version: number;
+  templates: Record<string, ManifestEntry>;
+}
+
+export interface ManifestEntry {
+  /** The hashed file, relative to the manifest. */
+  file: string;
+  /** The partials that the template names itself, from the root. */
+  partials: readonly string[];
+}
+
+export function readPack(json: string, url: string): Pack {
+  return read<Pack>(
+    "pack",
+    json,
+    url,
+    ({ name, templates }) =>
+      Object.hasOwn(templates, name) && Object.values(templates).every(isString),
+  );
+}
+
+export function readManifest(json: string | Manifest, url?: string): Manifest {
+  return read<Manifest>("manifest", json, url, ({ templates }) =>
+    Object.values(templates).every(
+      ({ file, partials }) => isString(file) && partials.every(isString),
+    ),
+  );
+}
+
+function isString(value: unknown): boolean {
+  return typeof value === "string";
+}
+
+function read<T extends Pack | Manifest>(
+  kind: string,
+  json: string | T,
+  url: string | undefined,
+  isWellFormed: (value: T) => boolean,
+): T {
+  let problem = "is malformed";
+  let cause: unknown;
+  try {
+    const value: T = typeof json === "string" ? JSON.parse(json) : json;
+    const { version } = value;
+    if (version === FORMAT_VERSION) {
+      if (isWellFormed(value)) return value;
+    } else if (typeof version === "number") {
+      problem = `has version ${version}, and this viewhound reads version ${FORMAT_VERSION}. Upgrade viewhound`;
+    }
+  } catch (error) {
+    cause = error;
+  }
+  throw new ViewError("load-failed", `the ${kind} ${url ? `at ${url} ` : ""}${problem}.`, {
+    url,
+    cause,
+  });
+}
+
+/** An entry of a record whose keys are names, where `constructor` is a name like any other. */
+export function entryOf<T>(
+  record: Readonly<Record<string, T>> | undefined,
+  name: string,
+): T | undefined {
+  return record && Object.hasOwn(record, name) ? record[name] : undefined;
+}

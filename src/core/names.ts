@@ -1,0 +1,34 @@
+import { quote, ViewError } from "./errors.js";
+
+/** Maps a name as written to the name to load. `from` is the including template, if any. */
+export type ResolveName = (name: string, from?: string) => string;
+
+/** Turns a name as written into its one spelling, which starts at the root. */
+export function normalizeName(name: string, from = "", extension = ""): string {
+  const refuse = (reason: string): never => {
+    throw new ViewError("invalid-name", `${quote(name)} ${reason}.`);
+  };
+  if (typeof name !== "string") refuse("is not a string");
+  if (/[\p{Cc}\p{Cs}]/u.test(name)) refuse("has an unprintable character");
+
+  // Editors and file systems disagree on how to store an accent.
+  const path = name.normalize().replaceAll("\\", "/");
+  if (/^([a-z][a-z\d+.-]*:|\/\/)/i.test(path)) refuse('is a URL; map a name to it with "urls"');
+
+  const segments = /^\.\.?\//.test(path) ? from.split("/").slice(0, -1) : [];
+  for (const segment of withoutExtension(path, extension).split("/")) {
+    if (segment === "..") segments.pop() ?? refuse("leaves the root of the views");
+    else if (segment && segment !== ".") segments.push(segment);
+  }
+  const normalized = segments.join("/");
+  return normalized.trim() ? normalized : refuse("is empty");
+}
+
+export function withoutExtension(path: string, extension: string): string {
+  return extension && path.endsWith(extension) ? path.slice(0, -extension.length) : path;
+}
+
+/** The extension of template files, with its dot. */
+export function extensionOf({ extension = ".tpl" }: { extension?: string }): string {
+  return extension.replace(/^\w/, ".$&");
+}

@@ -1,0 +1,50 @@
+export type MaybePromise<T> = T | PromiseLike<T>;
+
+export function isThenable<T>(value: MaybePromise<T>): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | undefined)?.then === "function";
+}
+
+export function ignore(): void {}
+
+/** Settles with `work`, or with the signal's reason, even if the work pays the signal no heed. */
+export function abortable<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    else signal.addEventListener("abort", abort, { once: true });
+    work.finally(() => signal.removeEventListener("abort", abort)).then(resolve, reject);
+  });
+}
+
+/** Runs `work` under a signal of its own, which fires when `signal` does or the work fails. */
+export async function cancellable<T>(
+  work: (controller: AbortController) => Promise<T>,
+  signal?: AbortSignal,
+): Promise<T> {
+  const controller = new AbortController();
+  try {
+    return await abortable(abortable(work(controller), controller.signal), signal);
+  } catch (error) {
+    controller.abort(error);
+    throw error;
+  }
+}
+
+/** A value that is loaded once and shared. A failure is not kept. */
+export class Once<T> {
+  #value: Promise<T> | undefined;
+
+  get(load: () => Promise<T>): Promise<T> {
+    if (!this.#value) {
+      const value = load();
+      this.#value = value;
+      value.catch(() => this.#value === value && this.forget());
+    }
+    return this.#value;
+  }
+
+  forget(): void {
+    this.#value = undefined;
+  }
+}

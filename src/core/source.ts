@@ -1,0 +1,33 @@
+import type { Limits } from "./limits.js";
+import type { MaybePromise } from "./promises.js";
+import type { Template } from "./template.js";
+
+/** Where a template's text comes from. Only `load` is required. */
+export interface Source {
+  /** Gives the template, or `undefined` to leave the name to the next source. */
+  load(name: string, options: LoadOptions): MaybePromise<LoadResult>;
+  /** The URL that `load` would request. */
+  urlFor?(name: string): string | undefined;
+  /** A template's partials, if they are known before it loads. They then load beside it. */
+  partialsOf?(name: string): MaybePromise<readonly string[] | undefined>;
+  /** Called by `resolver.invalidate`, for a source that keeps something of its own. */
+  invalidate?(): void;
+  /** The extension of its files. A name means the same with or without it. */
+  readonly extension?: string;
+}
+
+export interface LoadOptions {
+  /** Fires when nobody waits for the template any more. */
+  signal?: AbortSignal;
+  limits?: Limits;
+}
+
+export type LoadResult = string | Template | LoadedText | undefined;
+
+/** A template's text, with what else the source knows. */
+export interface LoadedText {
+  text: string;
+  url?: string;
+  /** Other templates that came along, by name. They spare this source a `load` each. */
+  templates?: Readonly<Record<string, string>>;
+}

@@ -1,0 +1,140 @@
+import { restate } from "../core/errors.js";
+import { abortable, cancellable, ignore, isThenable } from "../core/promises.js";
+import type { ViewResolver } from "../resolver/view-resolver.js";
+import { type Inject, replacesContent, type Sanitize, write } from "./inject.js";
+import { type Container, findTarget, type Target } from "./target.js";
+import { Turn } from "./turn.js";
+
+export interface RenderingEngineOptions {
+  /**
+   * How HTML goes into its target, unless a render says otherwise.
+   * @default "replace"
+   */
+  inject?: Inject;
+  /**
+   * Sees all HTML before it goes into the page. Return `TrustedHTML` if the page requires it.
+   * @example (html) => DOMPurify.sanitize(html, { RETURN_TRUSTED_TYPE: true })
+   */
+  sanitize?: Sanitize;
+}
+
+export interface RenderOptions {
+  /** @default the engine's */
+  inject?: Inject;
+  /** Rejects the render with the signal's reason, and leaves the target as it was. */
+  signal?: AbortSignal;
+}
+
+export interface RenderResult {
+  /** What the view rendered, before `sanitize`. */
+  html: string;
+  /** The target, if there is one. After `"outer"`, the first new element, or else the parent. */
+  element: Container | undefined;
+  /** False if there is no target, or if a later render overtook this one. */
+  injected: boolean;
+}
+
+/** The `detail` of the `viewhound:rendered` event. */
+export interface RenderedDetail {
+  view: string;
+  inject: Inject;
+}
+
+declare global {
+  interface GlobalEventHandlersEventMap {
+    "viewhound:rendered": CustomEvent<RenderedDetail>;
+  }
+}
+
+/** Renders views, and puts them into the page in the order they were asked for. */
+export class RenderingEngine {
+  readonly resolver: ViewResolver;
+  readonly #inject: Inject;
+  readonly #sanitize: Sanitize | undefined;
+
+  constructor(
+    resolver: ViewResolver,
+    { inject = "replace", sanitize }: RenderingEngineOptions = {},
+  ) {
+    this.resolver = resolver;
+    this.#inject = inject;
+    this.#sanitize = sanitize;
+  }
+
+  /**
+   * Resolves once the HTML is in the target. On a failure it rejects, and the target is as it was.
+   * `data` may be a promise; it and the templates then load side by side.
+   */
+  async render(
+    view: string,
+    data?: unknown,
+    target?: Target | null,
+    options?: RenderOptions,
+  ): Promise<RenderResult> {
+    const { inject = this.#inject, signal } = options ?? {};
+    // If the render fails first, nobody is left to handle the data's rejection.
+    if (data instanceof Promise) data.catch(ignore);
+    signal?.throwIfAborted();
+    if (target === undefined) return unplaced(await this.renderToString(view, data, options));
+
+    const element = findTarget(target, view);
+    const turn = new Turn(element, replacesContent(inject), true);
+    try {
+      const html = await this.renderToString(view, data, options);
+      await abortable(turn.ready, signal);
+      signal?.throwIfAborted();
+      return turn.end() ? this.#place(html, element, { view, inject }) : unplaced(html, element);
+    } finally {
+      turn.end();
+    }
+  }
+
+  /** Gives the HTML alone. It needs no DOM. */
+  async renderToString(
+    view: string,
+    data?: unknown,
+    options?: { signal?: AbortSignal },
+  ): Promise<string> {
+    if (!isThenable(data))
+      return (await this.resolver.resolve(view, options)).renderAsync(data, options);
+    const [resolved, value] = await cancellable(
+      ({ signal }) => Promise.all([this.resolver.resolve(view, { signal }), data]),
+      options?.signal,
+    );
+    return resolved.renderAsync(value, options);
+  }
+
+  /** Renders a view that is loaded, embedded or in memory, at once. It throws on a failure. */
+  renderSync(
+    view: string,
+    data?: unknown,
+    target?: Target | null,
+    options?: { inject?: Inject },
+  ): RenderResult {
+    const { inject = this.#inject } = options ?? {};
+    if (isThenable(data))
+      throw restate("its data is a promise; use render().", "render-failed", { chain: [view] });
+    const element = target === undefined ? target : findTarget(target, view);
+    const html = this.resolver.resolveSync(view).render(data);
+    if (!element) return unplaced(html);
+    new Turn(element, replacesContent(inject), false).end();
+    return this.#place(html, element, { view, inject });
+  }
+
+  #place(html: string, target: Container, detail: RenderedDetail): RenderResult {
+    let element: Container;
+    try {
+      element = write(target, this.#sanitize ? this.#sanitize(html) : html, detail.inject);
+    } catch (error) {
+      throw restate(error, "render-failed", { chain: [detail.view] });
+    }
+    element.dispatchEvent(
+      new CustomEvent("viewhound:rendered", { bubbles: true, composed: true, detail }),
+    );
+    return { html, element, injected: true };
+  }
+}
+
+function unplaced(html: string, element?: Container): RenderResult {
+  return { html, element, injected: false };
+}

@@ -1,0 +1,24 @@
+export { ViewError, type ViewErrorCode, type ViewErrorDetails } from "./core/errors.js";
+export type { Manifest } from "./core/formats.js";
+export type { Limits } from "./core/limits.js";
+export type { ResolveName } from "./core/names.js";
+export type { LoadedText, LoadOptions, LoadResult, Source } from "./core/source.js";
+export type { Provider, RenderContext, Template } from "./core/template.js";
+export type { Inject, InjectFunction } from "./engine/inject.js";
+export {
+  type RenderedDetail,
+  RenderingEngine,
+  type RenderingEngineOptions,
+  type RenderOptions,
+  type RenderResult,
+} from "./engine/rendering-engine.js";
+export type { Target } from "./engine/target.js";
+export { type MustacheOptions, mustache } from "./providers/mustache/index.js";
+export { type PlaceholdersOptions, placeholders } from "./providers/placeholders.js";
+export type { CacheOptions } from "./resolver/cache.js";
+export type { LoadEvent } from "./resolver/loader.js";
+export type { View } from "./resolver/view.js";
+export { ViewResolver, type ViewResolverOptions } from "./resolver/view-resolver.js";
+export { type EmbeddedOptions, embedded } from "./sources/embedded.js";
+export { type HttpOptions, http } from "./sources/http.js";
+export { type MemoryOptions, memory } from "./sources/memory.js";

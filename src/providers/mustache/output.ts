@@ -1,0 +1,33 @@
+import { limitError } from "../../core/limits.js";
+
+/** How much text is joined piece by piece before it goes to {@link Output.flush}. */
+export const CHUNK_LENGTH = 16_384;
+
+/** The HTML of one render, shared by a template and its partials. */
+export class Output {
+  /** The text since the last flush, while it is handed to a partial and back. */
+  tail = "";
+  #flushed = "";
+  readonly #maxLength: number;
+
+  constructor(maxLength: number) {
+    this.#maxLength = maxLength;
+  }
+
+  flush(text: string): void {
+    this.reserve(text.length);
+    // Reading a joined string makes it one block, which takes far less memory than its pieces.
+    text.charCodeAt(0);
+    this.#flushed += text;
+  }
+
+  /** Refuses text that would not fit. */
+  reserve(length: number): void {
+    if (this.#flushed.length + length > this.#maxLength)
+      throw limitError("outputLength", this.#maxLength);
+  }
+
+  finish(text: string): string {
+    return this.#flushed + text;
+  }
+}

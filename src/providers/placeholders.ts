@@ -1,0 +1,64 @@
+import { quote } from "../core/errors.js";
+import { escapeHtml } from "../core/escape.js";
+import { limitError } from "../core/limits.js";
+import type { Provider, RenderContext, Template } from "../core/template.js";
+import { lookUp, type Path, pathOf } from "./mustache/lookup.js";
+
+export interface PlaceholdersOptions {
+  /**
+   * How a placeholder is written: a sample with the word `name` in it, such as `"@name@"` or
+   * `"{{{name}}}"`, or a RegExp whose first group is the name.
+   * @default "$name"
+   */
+  syntax?: string | RegExp;
+  /** Replaces the HTML escaping of values. `false` turns it off. */
+  escape?: false | ((value: unknown) => string);
+}
+
+// A name does not start with a digit, so that a price such as $5 stays text.
+const NAME = "([\\p{L}_][\\p{L}\\p{M}\\p{N}_]*(?:\\.[\\p{L}\\p{M}\\p{N}_]+)*)";
+
+/** A language of values alone, with no sections and no partials. */
+export function placeholders(options: PlaceholdersOptions = {}): Provider {
+  const pattern = patternOf(options.syntax ?? "$name");
+  const toHtml = options.escape === false ? String : (options.escape ?? escapeHtml);
+
+  return {
+    compile(text: string): Template {
+      const slots: { before: string; path: Path }[] = [];
+      let end = 0;
+      for (const { 0: whole, 1: name = whole, index } of text.matchAll(pattern)) {
+        slots.push({ before: text.slice(end, index), path: pathOf(name) });
+        end = index + whole.length;
+      }
+      return {
+        partials: [],
+        render(data: unknown, { limits }: RenderContext): string {
+          let html = "";
+          for (const { before, path } of slots) {
+            const found = lookUp(path, { data, outer: undefined });
+            const value = typeof found === "function" ? found.call(data) : found;
+            html += value === undefined || value === null ? before : before + toHtml(value);
+            if (html.length > limits.outputLength)
+              throw limitError("outputLength", limits.outputLength);
+          }
+          return html + text.slice(end);
+        },
+      };
+    },
+  };
+}
+
+function patternOf(syntax: string | RegExp): RegExp {
+  if (syntax instanceof RegExp) return new RegExp(syntax, `${syntax.flags.replace(/[gy]/g, "")}g`);
+  const [open, close, ...rest] = syntax
+    .split("name")
+    .map((part) => part.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&"));
+  if (!open || close === undefined || rest.length > 0) {
+    throw new TypeError(
+      `"syntax" must be a sample such as "$name" or "@name@", not ${quote(syntax)}.`,
+    );
+  }
+  const padding = close && /[{[(<]/.test(open) ? " *" : "";
+  return new RegExp(open + padding + NAME + padding + close, "gu");
+}

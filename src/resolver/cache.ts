@@ -1,0 +1,84 @@
+import type { Template } from "../core/template.js";
+
+export interface CacheOptions {
+  /**
+   * How many templates are kept. The least recently used goes first.
+   * @default 5_000
+   */
+  max?: number;
+  /**
+   * How long a template is kept, in milliseconds.
+   * @default Infinity
+   */
+  maxAge?: number;
+}
+
+interface Entry<T> {
+  value: T;
+  expires: number;
+}
+
+/** Keeps templates, and the views that are made of them for as long as all of those are kept. */
+export class Cache<View> {
+  readonly #max: number;
+  readonly #maxAge: number;
+  readonly #pinned = new Map<string, Template>();
+  // Both in order of use, oldest first.
+  readonly #templates = new Map<string, Entry<Template>>();
+  readonly #views = new Map<string, Entry<View> & { names: string[] }>();
+
+  constructor({ max = 5000, maxAge = Infinity }: CacheOptions) {
+    this.#max = max;
+    this.#maxAge = maxAge;
+  }
+
+  template(name: string): Template | undefined {
+    return this.#pinned.get(name) ?? use(this.#templates, name);
+  }
+
+  view(name: string): View | undefined {
+    return use(this.#views, name);
+  }
+
+  pin(name: string, template: Template): void {
+    this.#pinned.set(name, template);
+  }
+
+  setTemplate(name: string, template: Template): void {
+    this.#templates.delete(name);
+    this.#templates.set(name, { value: template, expires: Date.now() + this.#maxAge });
+    if (this.#templates.size <= this.#max) return;
+
+    // A warm view does not touch its templates, so credit them before choosing one to evict.
+    for (const { names } of this.#views.values())
+      for (const used of names) use(this.#templates, used);
+    use(this.#templates, name);
+    this.delete(this.#templates.keys().next().value);
+  }
+
+  /** Does nothing if one of the view's templates has been evicted or replaced since it loaded. */
+  setView(name: string, view: View, templates: ReadonlyMap<string, Template>): void {
+    let expires = Infinity;
+    for (const [used, template] of templates) {
+      if (this.template(used) !== template) return;
+      expires = Math.min(expires, this.#templates.get(used)?.expires ?? Infinity);
+    }
+    this.#views.set(name, { value: view, expires, names: [...templates.keys()] });
+  }
+
+  /** Forgets one template, or all that are not pinned. */
+  delete(name?: string): void {
+    if (name === undefined) this.#templates.clear();
+    else this.#templates.delete(name);
+    this.#views.clear();
+  }
+}
+
+function use<T>(entries: Map<string, Entry<T>>, name: string): T | undefined {
+  const entry = entries.get(name);
+  if (!entry) return undefined;
+  entries.delete(name);
+  if (entry.expires !== Infinity && entry.expires <= Date.now()) return undefined;
+  entries.set(name, entry);
+  return entry.value;
+}

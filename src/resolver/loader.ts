@@ -1,0 +1,113 @@
+import { isNotFound, restate, ViewError } from "../core/errors.js";
+import { entryOf } from "../core/formats.js";
+import { type Limits, limitError } from "../core/limits.js";
+import { isThenable, type MaybePromise } from "../core/promises.js";
+import type { LoadedText, LoadResult, Source } from "../core/source.js";
+import type { Provider, Template } from "../core/template.js";
+
+/** A template has arrived from a source. */
+export interface LoadEvent {
+  name: string;
+  /** Where it came from. Templates that came in one answer share it. */
+  url: string | undefined;
+  /** Milliseconds since it was asked for. */
+  duration: number;
+}
+
+export interface Loaded {
+  template: Template;
+  along?: Along;
+}
+
+/** The templates that came with another, and the source that they stand in for. */
+export interface Along extends LoadedText {
+  source: Source;
+}
+
+/** Asks the sources for one name, in order, and compiles the answer. */
+export class Loader {
+  readonly #sources: readonly Source[];
+  readonly #provider: Provider;
+  readonly #limits: Limits;
+  readonly #onLoad: ((event: LoadEvent) => void) | undefined;
+
+  constructor(
+    sources: readonly Source[],
+    provider: Provider,
+    limits: Limits,
+    onLoad: ((event: LoadEvent) => void) | undefined,
+  ) {
+    this.#sources = sources;
+    this.#provider = provider;
+    this.#limits = limits;
+    this.#onLoad = onLoad;
+  }
+
+  /** Is synchronous for as long as the sources are. */
+  load(name: string, signal: AbortSignal, along?: Along): MaybePromise<Loaded> {
+    const start = performance.now();
+
+    const ask = (index: number, miss?: ViewError): MaybePromise<Loaded> => {
+      signal.throwIfAborted();
+      const source = this.#sources[index];
+      if (!source) throw miss ?? new ViewError("not-found", "no source has it.");
+
+      const onFailure = (error: unknown): MaybePromise<Loaded> => {
+        if (isNotFound(error)) return ask(index + 1, miss ?? error);
+        throw error;
+      };
+      const onAnswer = (result: LoadResult): MaybePromise<Loaded> => {
+        if (result === undefined || result === null) return ask(index + 1, miss);
+        const record =
+          (result as LoadedText).text === undefined ? undefined : (result as LoadedText);
+        const template = this.compile(
+          name,
+          record?.text ?? (result as string | Template),
+          record?.url,
+        );
+        this.#announce({ name, url: record?.url, duration: performance.now() - start });
+        return { template, along: record?.templates && { ...record, source } };
+      };
+
+      const text = along?.source === source ? entryOf(along.templates, name) : undefined;
+      let result: MaybePromise<LoadResult>;
+      try {
+        result =
+          text === undefined
+            ? source.load(name, { signal, limits: this.#limits })
+            : { text, url: along?.url };
+      } catch (error) {
+        return onFailure(error);
+      }
+      return isThenable(result) ? result.then(onAnswer, onFailure) : onAnswer(result);
+    };
+    return ask(0);
+  }
+
+  compile(name: string, text: string | Template, url?: string): Template {
+    const limits = this.#limits;
+    try {
+      if (typeof text !== "string") {
+        if (text?.partials && typeof text.render === "function") return text;
+        throw new ViewError(
+          "load-failed",
+          "expected text, or a template with partials and render().",
+        );
+      }
+      if (text.length > limits.templateBytes)
+        throw limitError("templateBytes", limits.templateBytes);
+      return this.#provider.compile(text.replace(/^\uFEFF/, ""), name, limits);
+    } catch (error) {
+      throw restate(error, "syntax", { url, chain: [name] });
+    }
+  }
+
+  #announce(event: LoadEvent): void {
+    try {
+      this.#onLoad?.(event);
+    } catch (error) {
+      // An observer's fault is no reason to fail the render.
+      (globalThis.reportError ?? console.error)(error);
+    }
+  }
+}

@@ -1,0 +1,126 @@
+import { type Limits, withDefaults } from "../core/limits.js";
+import { normalizeName, type ResolveName } from "../core/names.js";
+import type { Source } from "../core/source.js";
+import type { Provider, Template } from "../core/template.js";
+import { mustache } from "../providers/mustache/index.js";
+import { embedded } from "../sources/embedded.js";
+import { type HttpOptions, http } from "../sources/http.js";
+import { Cache, type CacheOptions } from "./cache.js";
+import { type Graph, nameOf } from "./graph.js";
+import { type LoadEvent, Loader } from "./loader.js";
+import { Store } from "./store.js";
+import { type Library, LinkedView, type View } from "./view.js";
+import { walk, walkSync } from "./walk.js";
+
+/** The options of `http()` go to the default sources. */
+export interface ViewResolverOptions extends HttpOptions {
+  /**
+   * Where templates come from. The first source that has a name wins.
+   * @default [embedded(options), http(options)]
+   */
+  sources?: readonly Source[];
+  /**
+   * The template language.
+   * @default mustache()
+   */
+  provider?: Provider;
+  /**
+   * For aliases, themes and locales. It runs before the name rules, on views and partials alike.
+   * Call `invalidate()` when its answers change.
+   * @example (name) => name.replace(/^theme\//, "themes/dark/")
+   */
+  resolveName?: ResolveName;
+  /**
+   * What a partial that no source has renders as. Any other failure is always an error.
+   * @default "error"
+   */
+  missingPartial?: "error" | "empty";
+  /** With `false`, only loads that overlap are shared. */
+  cache?: false | CacheOptions;
+  limits?: Partial<Limits>;
+  /** Called once for each template that arrives. */
+  onLoad?: (event: LoadEvent) => void;
+}
+
+/** Maps a name such as `post/detail` to a view: the template and, recursively, its partials. */
+export class ViewResolver {
+  readonly #sources: readonly Source[];
+  readonly #loader: Loader;
+  readonly #cache: Cache<LinkedView>;
+  readonly #store: Store;
+  readonly #library: Library;
+
+  constructor(options: ViewResolverOptions = {}) {
+    const { provider = mustache(), resolveName, cache = {} } = options;
+    const sources = options.sources ?? [embedded(options), http(options)];
+    const extension = sources.find((source) => source.extension)?.extension;
+    const limits = withDefaults(options.limits);
+
+    this.#sources = sources;
+    this.#loader = new Loader(sources, provider, limits, options.onLoad);
+    this.#cache = new Cache(cache || { max: 0 });
+    this.#store = new Store(this.#loader, this.#cache);
+    this.#library = {
+      limits,
+      allowsMissing: options.missingPartial === "empty",
+      nameOf: (name, from) => normalizeName(resolveName?.(name, from) ?? name, from, extension),
+      cached: (name) => {
+        const view = this.#cache.view(name);
+        return view?.isComplete ? view : undefined;
+      },
+      load: async (name, signal) =>
+        this.#keep(name, await walk(name, this.#store, this.#library, sources, signal)),
+      loadSync: (name) =>
+        this.#cache.view(name) ?? this.#keep(name, walkSync(name, this.#store, this.#library)),
+    };
+  }
+
+  /** Loads a view. An abort rejects this call alone, with the signal's reason. */
+  async resolve(name: string, options?: { signal?: AbortSignal }): Promise<View> {
+    options?.signal?.throwIfAborted();
+    const resolved = nameOf(this.#library, name);
+    return this.#library.cached(resolved) ?? this.#library.load(resolved, options?.signal);
+  }
+
+  /** Gives a view that is loaded, embedded or in memory, and throws `not-loaded` for any other. */
+  resolveSync(name: string): View {
+    return this.#library.loadSync(nameOf(this.#library, name));
+  }
+
+  /** Loads views ahead of their first render. */
+  async prefetch(...names: string[]): Promise<void> {
+    await Promise.all(names.map((name) => this.resolve(name)));
+  }
+
+  /** The URL that a name would be requested from. */
+  urlFor(name: string): string | undefined {
+    const resolved = nameOf(this.#library, name);
+    return this.#sources.reduce<string | undefined>(
+      (url, source) => url ?? source.urlFor?.(resolved),
+      undefined,
+    );
+  }
+
+  /** Adds a template, which wins over every source and is never evicted or invalidated. */
+  add(name: string, template: string | Template): void {
+    const resolved = nameOf(this.#library, name);
+    this.#cache.pin(resolved, this.#loader.compile(resolved, template));
+    this.#store.invalidate(resolved);
+  }
+
+  /** Forgets one template, or all, so that the next render loads it again. */
+  invalidate(name?: string): void {
+    this.#store.invalidate(name === undefined ? name : nameOf(this.#library, name));
+    for (const source of this.#sources) source.invalidate?.();
+  }
+
+  #keep(name: string, graph: Graph): LinkedView {
+    const view = new LinkedView(name, graph, this.#library);
+    this.#cache.setView(
+      name,
+      view,
+      new Map([...graph.links].map(([used, link]) => [used, link.template])),
+    );
+    return view;
+  }
+}

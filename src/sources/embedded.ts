@@ -1,0 +1,103 @@
+import { findElement } from "../core/elements.js";
+import { quote, ViewError } from "../core/errors.js";
+import { BUNDLE_FACTOR, DEFAULT_LIMITS } from "../core/limits.js";
+import { extensionOf } from "../core/names.js";
+import { type MaybePromise, Once } from "../core/promises.js";
+import type { LoadedText, LoadOptions, LoadResult, Source } from "../core/source.js";
+import { asBundleFailure, type HttpOptions, http } from "./http.js";
+
+/** The options of `http()` apply to the requests that `url` and `data-template-url` cause. */
+export interface EmbeddedOptions extends HttpOptions {
+  /**
+   * The element, or its id or selector, that holds the templates. Inside it any element can be a
+   * template, so keep user content out. Without it, only the page's `<script>` tags count.
+   */
+  container?: ParentNode | string;
+  /** One HTML file of many templates, which is fetched once and serves as the container. */
+  url?: string | URL;
+  /** Makes that file's text `TrustedHTML`, for a page that requires it. */
+  createHTML?: (html: string) => string | object;
+}
+
+const CODE_TYPES = /^\s*(|module|importmap|speculationrules|.*(java|ecma|j|live)script.*)\s*$/i;
+
+// The HTML parser lifts text out of a table, which leaves a section around rows empty, or open.
+const LIFTED_SECTION =
+  /\{\{[#^]\s*([^\s}]+)\s*\}\}(\s|\{\{[^}]*\}\})*\{\{\/\s*\1\s*\}\}(\s|\{\{[^}]*\}\})*<table/;
+
+/** Reads templates from `<script type="text/html" data-template-name="post/detail">` tags. */
+export function embedded(options: EmbeddedOptions = {}): Source {
+  const { container, url, createHTML = String } = options;
+  const extension = extensionOf(options);
+  const file = new Once<ParentNode>();
+
+  function find(name: string, root: ParentNode): Element | undefined {
+    const selector = [name, name + extension, name.normalize("NFD")]
+      .map(CSS.escape)
+      .map((value) => `[data-template-name="${value}"],[id="${value}"]`);
+    return [...root.querySelectorAll(selector.join())].find((element) =>
+      element.localName === "script"
+        ? !CODE_TYPES.test(element.getAttribute("type") ?? "")
+        : container || url,
+    );
+  }
+
+  function pageRoot(): ParentNode {
+    const root = typeof container === "string" ? findElement(container) : (container ?? document);
+    if (!root)
+      throw new ViewError("load-failed", `no element matches the container ${quote(container)}.`);
+    return (root as HTMLTemplateElement).content ?? root;
+  }
+
+  function remote(element: Element | undefined): Source | undefined {
+    const { templateUrl, templateMethod } = (element as HTMLElement | undefined)?.dataset ?? {};
+    if (!templateUrl && !templateMethod) return undefined;
+    const method = templateMethod ?? options.method;
+    return http({ ...options, method, ...(templateUrl && { urls: () => templateUrl }) });
+  }
+
+  function read(
+    name: string,
+    root: ParentNode,
+    loadOptions: LoadOptions,
+  ): MaybePromise<LoadResult> {
+    const element = find(name, root);
+    return remote(element)?.load(name, loadOptions) ?? (element && textOf(element));
+  }
+
+  async function fetchFile({ limits = DEFAULT_LIMITS }: LoadOptions): Promise<ParentNode> {
+    const source = http({ ...options, urls: () => `${url}`, allowDocuments: true });
+    const templateBytes = limits.templateBytes * BUNDLE_FACTOR;
+    const loading = source.load("", {
+      limits: { ...limits, templateBytes },
+    }) as Promise<LoadedText>;
+    const { text } = await loading.catch(asBundleFailure);
+    return new DOMParser().parseFromString(createHTML(text) as string, "text/html");
+  }
+
+  return {
+    load(name: string, loadOptions: LoadOptions = {}): MaybePromise<LoadResult> {
+      if (!globalThis.document) return undefined;
+      if (!url) return read(name, pageRoot(), loadOptions);
+      return file.get(() => fetchFile(loadOptions)).then((root) => read(name, root, loadOptions));
+    },
+    urlFor: (name) =>
+      globalThis.document && !url ? remote(find(name, pageRoot()))?.urlFor?.(name) : undefined,
+    invalidate: () => file.forget(),
+  };
+}
+
+function textOf(element: Element): string {
+  if (element.localName === "script") return element.textContent;
+  const html = element.innerHTML;
+  if (LIFTED_SECTION.test(html)) {
+    throw new ViewError(
+      "syntax",
+      'the HTML parser moved a section out of its table. Put the template in <script type="text/html">.',
+    );
+  }
+  // Serializing escaped the sigils of `{{> x}}`, `{{< x}}` and `{{& x}}`.
+  return html.replace(/(\{\{[~#]*\s*)&(gt|lt|amp);/g, (_, open: string, entity: string) => {
+    return open + (entity === "gt" ? ">" : entity === "lt" ? "<" : "&");
+  });
+}

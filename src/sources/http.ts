@@ -1,0 +1,139 @@
+import { isNotFound, quote, ViewError } from "../core/errors.js";
+import { entryOf, type Manifest, readManifest, readPack } from "../core/formats.js";
+import { BUNDLE_FACTOR } from "../core/limits.js";
+import { extensionOf, withoutExtension } from "../core/names.js";
+import { Once } from "../core/promises.js";
+import type { LoadedText, LoadOptions, Source } from "../core/source.js";
+import { download, type RequestOptions } from "./download.js";
+
+export interface HttpOptions extends RequestOptions {
+  /**
+   * The folder of the views. It must be absolute where there is no page.
+   * @default "/views", or the folder of a `manifest` URL
+   */
+  baseUrl?: string | URL;
+  /** @default ".tpl" */
+  extension?: string;
+  /**
+   * URLs for names that are not under `baseUrl`.
+   * @example { "user/menu": "/account/menu-template" }
+   */
+  urls?: Readonly<Record<string, string>> | ((name: string) => string | undefined);
+  /** Added to every URL as `?v=`. Change it with each release to get past HTTP caches. */
+  version?: string | number;
+  /** What `viewhound build` wrote, or its URL. With it, a view's files are requested all at once. */
+  manifest?: Manifest | string | URL;
+}
+
+/** Loads templates from a static host, a view server or a build. */
+export function http(options: HttpOptions = {}): Source {
+  return new HttpSource(options);
+}
+
+class HttpSource implements Source {
+  readonly extension: string;
+  readonly #options: HttpOptions;
+  // Read once, so that `history.pushState` does not move the views.
+  readonly #page = globalThis.document?.baseURI ?? globalThis.location?.href;
+  readonly #manifestUrl: string | undefined;
+  readonly #fetchedManifest = new Once<Manifest>();
+  #manifest: Manifest | undefined;
+
+  constructor(options: HttpOptions) {
+    const { manifest } = options;
+    this.#options = options;
+    this.extension = extensionOf(options);
+    if (typeof manifest === "string" || manifest instanceof URL) this.#manifestUrl = `${manifest}`;
+    else if (manifest) this.#manifest = readManifest(manifest);
+  }
+
+  urlFor(name: string): string | undefined {
+    const custom = this.#customUrl(name);
+    if (custom) return this.#absolute(custom);
+    const file = this.#options.manifest
+      ? entryOf(this.#manifest?.templates, name)?.file
+      : withoutExtension(name, this.extension) + this.extension;
+    if (!file) return undefined;
+
+    const base =
+      this.#options.baseUrl ?? this.#manifestUrl?.replace(/[^/?]*(\?.*)?$/, "./$1") ?? "/views";
+    const url = new URL(this.#absolute(base));
+    url.pathname = `${url.pathname.replace(/\/+$/, "")}/${file.split("/").map(encodeURIComponent).join("/")}`;
+    return url.href;
+  }
+
+  async partialsOf(name: string): Promise<readonly string[] | undefined> {
+    await this.#loadManifest();
+    return entryOf(this.#manifest?.templates, name)?.partials;
+  }
+
+  async load(name: string, options: LoadOptions = {}): Promise<LoadedText> {
+    await this.#loadManifest();
+    try {
+      return await this.#request(name, options);
+    } catch (error) {
+      // A file that was named on macOS may have each accent as a character of its own.
+      const decomposed = name.normalize("NFD");
+      if (!isNotFound(error) || decomposed === name) throw error;
+      return this.#request(decomposed, options).catch((second: unknown) => {
+        throw isNotFound(second) ? error : second;
+      });
+    }
+  }
+
+  invalidate(): void {
+    this.#fetchedManifest.forget();
+  }
+
+  async #request(name: string, loadOptions: LoadOptions): Promise<LoadedText> {
+    const url = this.urlFor(name);
+    if (!url) throw new ViewError("not-found", "it is not in the manifest.");
+    const isBuilt = this.#manifest && !this.#customUrl(name);
+    const options = isBuilt ? { ...this.#options, encoding: "utf-8" } : this.#options;
+    const { text, isPack } = await download(url, options, loadOptions);
+    if (!isPack) return { text, url };
+
+    const pack = readPack(text, url);
+    // Under another name, the server's root is not ours, and neither are the names of its partials.
+    const along =
+      pack.name === name && !this.#customUrl(name) ? Object.entries(pack.templates) : [];
+    return {
+      text: pack.templates[pack.name] as string,
+      url,
+      templates: Object.fromEntries(along.filter(([other]) => !this.#customUrl(other))),
+    };
+  }
+
+  async #loadManifest(): Promise<void> {
+    if (!this.#manifestUrl) return;
+    const url = this.#absolute(this.#manifestUrl);
+    this.#manifest = await this.#fetchedManifest.get(async () => {
+      const options = { ...this.#options, method: "GET", encoding: "utf-8" };
+      const { text } = await download(url, options, {}, BUNDLE_FACTOR).catch(asBundleFailure);
+      return readManifest(text, url);
+    });
+  }
+
+  #customUrl(name: string): string | undefined {
+    const { urls } = this.#options;
+    return typeof urls === "function" ? urls(name) : entryOf(urls, name);
+  }
+
+  #absolute(location: string | URL): string {
+    if (!URL.canParse(location, this.#page)) {
+      throw new ViewError(
+        "load-failed",
+        `${quote(location)} is not a URL. Without a page, set an absolute "baseUrl".`,
+      );
+    }
+    const url = new URL(location, this.#page);
+    const { version } = this.#options;
+    if (version !== undefined) url.searchParams.set("v", `${version}`);
+    return url.href;
+  }
+}
+
+/** A missing file of many templates is a fault, which `missingPartial: "empty"` must not hide. */
+export function asBundleFailure(error: unknown): never {
+  throw isNotFound(error) ? new ViewError("load-failed", error.reason, error) : error;
+}

@@ -1,0 +1,46 @@
+import { extensionOf, normalizeName } from "../core/names.js";
+import { isThenable, type MaybePromise } from "../core/promises.js";
+import type { LoadResult, Source } from "../core/source.js";
+import type { Template } from "../core/template.js";
+
+/** A text, a template, or a function that gives one or a module whose default export is one. */
+export type MemoryEntry = string | Template | (() => MaybePromise<unknown>);
+
+export interface MemoryOptions {
+  /**
+   * Left off the start of each key.
+   * @example "./views/"
+   */
+  prefix?: string;
+  /**
+   * Left off the end of each key.
+   * @default ".tpl"
+   */
+  extension?: string;
+}
+
+/** Serves templates from a record, such as the one that `import.meta.glob` gives. */
+export function memory(
+  record: Readonly<Record<string, MemoryEntry>>,
+  options: MemoryOptions = {},
+): Source {
+  const { prefix = "" } = options;
+  const extension = extensionOf(options);
+  const nameOf = (key: string): string =>
+    normalizeName(key.startsWith(prefix) ? key.slice(prefix.length) : key, "", extension);
+  const keys = new Map(Object.keys(record).map((key) => [nameOf(key), key]));
+
+  return {
+    extension: options.extension === undefined ? undefined : extension,
+    load(name: string): MaybePromise<LoadResult> {
+      const key = keys.get(name) ?? name;
+      const entry = Object.hasOwn(record, key) ? record[key] : undefined;
+      const value = typeof entry === "function" ? entry() : entry;
+      return isThenable(value) ? value.then(defaultExport) : defaultExport(value);
+    },
+  };
+}
+
+function defaultExport(value: unknown): LoadResult {
+  return ((value as { default?: unknown } | undefined)?.default ?? value) as LoadResult;
+}

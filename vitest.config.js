@@ -1,0 +1,37 @@
+import { playwright } from "@vitest/browser-playwright";
+import { defineConfig } from "vitest/config";
+import { CHROMIUM_ARGS, chromiumPath } from "./scripts/browsers.js";
+
+const launchOptions = { executablePath: await chromiumPath(), args: CHROMIUM_ARGS };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: "node",
+          include: ["test/**/*.test.js"],
+          exclude: ["test/**/*.browser.test.js"],
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+          expect: { requireAssertions: true, poll: { timeout: 10_000 } },
+        },
+      },
+      {
+        optimizeDeps: { include: ["ky", "morphdom", "handlebars"] },
+        test: {
+          name: "chromium",
+          include: ["test/**/*.browser.test.js"],
+          expect: { requireAssertions: true, poll: { timeout: 5000, interval: 10 } },
+          browser: {
+            enabled: true,
+            headless: true,
+            screenshotFailures: false,
+            provider: playwright({ launchOptions }),
+            instances: [{ browser: "chromium" }],
+          },
+        },
+      },
+    ],
+  },
+});
