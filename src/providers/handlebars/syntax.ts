@@ -1,0 +1,106 @@
+import Handlebars from "handlebars";
+import { messageOf, positionOf, quote, restate, ViewError } from "../../core/errors.js";
+import { limitError } from "../../core/limits.js";
+
+/** What a template says about partials. */
+export interface PartialNames {
+  required: Set<string>;
+  /** Those of partial blocks, which render their own content if the partial is missing. */
+  withFallback: Set<string>;
+  inline: Set<string>;
+}
+
+interface SyntaxNode {
+  type: string;
+  body?: SyntaxNode[];
+  program?: SyntaxNode;
+  inverse?: SyntaxNode;
+  name?: SyntaxNode;
+  path?: SyntaxNode;
+  params?: SyntaxNode[];
+  original?: unknown;
+}
+
+interface ParserError {
+  message: string;
+  lineNumber?: number;
+  column?: number;
+}
+
+interface WithLexer {
+  Parser: { lexer: { yylloc: { first_line: number; first_column: number } } };
+}
+
+const PROBE = "viewhound-probe";
+
+export function parse(text: string, maxDepth: number): hbs.AST.Program {
+  checkDepth(text, maxDepth);
+  try {
+    return Handlebars.parseWithoutProcessing(text);
+  } catch (error) {
+    throw explain(error as ParserError, text);
+  }
+}
+
+export function partialsIn(program: hbs.AST.Program): PartialNames {
+  const names: PartialNames = { required: new Set(), withFallback: new Set(), inline: new Set() };
+  const visit = (node: SyntaxNode | undefined): void => {
+    if (!node) return;
+    const { type, name } = node;
+    // A subexpression has no `original`: its name is known only at render.
+    if (name?.original !== undefined && name.original !== "@partial-block") {
+      (type === "PartialBlockStatement" ? names.withFallback : names.required).add(
+        `${name.original}`,
+      );
+    }
+    if (type === "DecoratorBlock" && node.path?.original === "inline") {
+      names.inline.add(`${node.params?.[0]?.original}`);
+    }
+    for (const child of node.body ?? [node.program, node.inverse]) visit(child);
+  };
+  visit(program as SyntaxNode);
+  return names;
+}
+
+/** Counted before parsing, since the parser's time is quadratic in the depth. */
+function checkDepth(text: string, maxDepth: number): void {
+  let depth = 0;
+  for (const { 1: sigil, index } of text.matchAll(/\{\{~?([#/]|\^(?!\s*~?\}))/g)) {
+    depth += sigil === "/" ? -1 : 1;
+    if (depth > maxDepth) {
+      throw restate(
+        limitError("depth", maxDepth, " Sections are nested too deeply."),
+        "limit",
+        positionOf(text, index),
+      );
+    }
+  }
+}
+
+function explain(error: ParserError, text: string): ViewError {
+  if (error.lineNumber) return at(error, `${error.message.replace(/ - \d+:\d+$/, "")}.`, text);
+
+  const { first_line: line, first_column: column } = (Handlebars as unknown as WithLexer).Parser
+    .lexer.yylloc;
+  // A block left open is reported at the end of the file. Closing it wrongly reveals its start.
+  try {
+    if (error.message.endsWith("'EOF'")) Handlebars.parseWithoutProcessing(`${text}{{/${PROBE}}}`);
+  } catch (probe) {
+    const name = messageOf(probe).split(` doesn't match ${PROBE}`);
+    if (name.length > 1)
+      return at(probe as ParserError, `Unclosed section ${quote(name[0])}.`, text);
+  }
+  const lines = error.message.split("\n");
+  const reason = lines[0]?.startsWith("Lexical") ? "Unrecognized text" : lines.at(-1);
+  return new ViewError("syntax", `${reason}.`, { line, column: column + 1, cause: error });
+}
+
+/** Handlebars points at a block's name; the tag starts before it. */
+function at(
+  { lineNumber: line = 1, column = 0 }: ParserError,
+  reason: string,
+  text: string,
+): ViewError {
+  const tagStart = text.split("\n")[line - 1]?.lastIndexOf("{{", column) ?? -1;
+  return new ViewError("syntax", reason, { line, column: (tagStart < 0 ? column : tagStart) + 1 });
+}
