@@ -1,0 +1,115 @@
+import { quote } from "../core/errors.js";
+import { jsonOf, within, wordsOf } from "./attributes.js";
+import { ModuleError } from "./errors.js";
+import type { Mount } from "./mount.js";
+
+const ACTION = /^(?:(.+)->)?(.+)\.([^.]+)$/;
+
+/** What the actions need to know of the page. */
+export interface Stage {
+  mountsOn(element: Element): readonly Mount[];
+  isRoot(node: Node): boolean;
+  report(error: ModuleError): void;
+}
+
+/** Listens at the top of the page, and calls the methods that `data-actions` names. */
+export class Actions {
+  readonly #stage: Stage;
+  readonly #trees = new Set<EventTarget>();
+  readonly #types = new Set(["click", "submit", "change"]);
+
+  constructor(stage: Stage) {
+    this.#stage = stage;
+  }
+
+  /** Starts to listen on a document, a shadow root or a detached tree. */
+  listen(tree: Node): void {
+    this.#trees.add(tree);
+    for (const type of this.#types) this.#bind("addEventListener", tree, type);
+  }
+
+  unlisten(tree: Node): void {
+    this.#trees.delete(tree);
+    for (const type of this.#types) this.#bind("removeEventListener", tree, type);
+  }
+
+  /** Learns of the event types that the actions in a node name. */
+  scan(node: Node): void {
+    for (const element of within(node, '[data-actions*="->"]')) {
+      for (const word of wordsOf(element, "data-actions")) {
+        const type = ACTION.exec(word)?.[1];
+        if (!type || this.#types.has(type)) continue;
+        this.#types.add(type);
+        for (const tree of this.#trees) this.#bind("addEventListener", tree, type);
+      }
+    }
+  }
+
+  #bind(method: "addEventListener" | "removeEventListener", tree: EventTarget, type: string): void {
+    tree[method](type, this.#onBubble, { passive: false } as EventListenerOptions);
+    tree[method](type, this.#onCapture, true);
+  }
+
+  readonly #onBubble = (event: Event): unknown => event.bubbles && this.#handle(event);
+  // Events such as focus and blur pass the top of the page only on their way down.
+  readonly #onCapture = (event: Event): unknown => event.bubbles || this.#handle(event);
+
+  #handle(event: Event): void {
+    const path = event.composedPath() as Element[];
+    // Of nested trees, the outermost handles the event.
+    if (path.findLast((node) => this.#trees.has(node)) !== event.currentTarget) return;
+    const inside = path.slice(0, path.findLastIndex((node) => this.#stage.isRoot(node)) + 1);
+    for (const [index, element] of inside.slice(0, event.bubbles ? undefined : 1).entries()) {
+      if (element.nodeType !== 1) continue;
+      for (const word of wordsOf(element, "data-actions"))
+        this.#act(word, event, inside.slice(index));
+      if (event.cancelBubble) return;
+    }
+  }
+
+  /** `path` leads from the element with the action up to the root. */
+  #act(word: string, event: Event, path: Element[]): void {
+    const element = path[0] as Element;
+    const [, type = defaultEvent(element), id, method = ""] = ACTION.exec(word) ?? [];
+    if (type !== event.type) return;
+    const refuse = (problem: string): void =>
+      this.#stage.report(
+        new ModuleError("action", `${quote(word)} ${problem}.`, id ?? word, element),
+      );
+
+    const mount = path
+      .flatMap((node) => this.#stage.mountsOn(node))
+      .find(({ name, context }) => id && (name === id || context.options.controllerId === id));
+    if (!mount) {
+      refuse(
+        id ? "names no module around this element" : 'is not of the form "event->module.method"',
+      );
+      return;
+    }
+    const deliver = (): void => {
+      if (!mount.hasBegun) return;
+      const call = mount.methods.map((methods) => methods(method)).find(Boolean);
+      if (call)
+        mount.call("action", () => call(event, element, jsonOf(element, "data-action-params")));
+      else refuse("is no method that the module declares");
+    };
+
+    mount.wake();
+    if (mount.isStarting && mount.isLate) {
+      // By the time the method runs, it is too late for it to keep the browser from leaving.
+      if (type === "submit" || (type === "click" && element.matches("a,button,[type=submit]")))
+        event.preventDefault();
+      mount.waiting.push(deliver);
+    } else {
+      deliver();
+    }
+  }
+}
+
+function defaultEvent(element: Element): string {
+  if (element.matches("form")) return "submit";
+  const isField = element.matches(
+    "select,textarea,input:not([type=button],[type=submit],[type=reset],[type=image])",
+  );
+  return isField ? "change" : "click";
+}

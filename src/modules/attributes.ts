@@ -1,0 +1,34 @@
+import { messageOf } from "../core/errors.js";
+
+export const MODULES = "[data-modules]";
+
+/** The names in an attribute, which spaces or commas separate. */
+export function wordsOf(element: Element, attribute: string): string[] {
+  return [...new Set(element.getAttribute(attribute)?.match(/[^\s,]+/g))];
+}
+
+export function jsonOf(element: Element, attribute: string): Record<string, unknown> {
+  try {
+    const value = JSON.parse(element.getAttribute(attribute) || "{}");
+    if (value === null || typeof value !== "object" || Array.isArray(value)) {
+      throw new Error(`it is ${JSON.stringify(value)}`);
+    }
+    return value;
+  } catch (cause) {
+    throw new Error(`${attribute} is not a JSON object: ${messageOf(cause)}`, { cause });
+  }
+}
+
+/** The node itself and its descendants, as far as they match. */
+export function within(node: Node, selector: string): Element[] {
+  const element = node as Element;
+  const below = element.querySelectorAll?.(selector) ?? [];
+  return element.matches?.(selector) ? [element, ...below] : [...below];
+}
+
+/** The root of the nearest module above an element. */
+export function ownerOf(element: Element): Element | null | undefined {
+  return (element.parentElement ?? (element.parentNode as ShadowRoot | null)?.host)?.closest(
+    MODULES,
+  );
+}

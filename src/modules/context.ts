@@ -1,0 +1,110 @@
+import { findElement } from "../core/elements.js";
+import { ignore } from "../core/promises.js";
+import type { RenderOptions, RenderResult } from "../engine/rendering-engine.js";
+import type { Target } from "../engine/target.js";
+import { ModuleError, type ModuleErrorCode } from "./errors.js";
+import type { Host } from "./host.js";
+import type { Lineage } from "./lineage.js";
+import type { Listener } from "./messages.js";
+import type { Module, ModuleContext } from "./module.js";
+import type { Options } from "./options.js";
+import type { ServiceContext } from "./services.js";
+
+/** What a module can do, for as long as it lives. */
+export class Context implements ModuleContext {
+  options: Options = {};
+  renders = 0;
+  /** Set while the module starts: what it renders then counts as its offspring. */
+  lineage: Lineage | undefined;
+  readonly #host: Host;
+  // Made on first use, as most modules never ask.
+  #life: AbortController | undefined;
+  #isOver = false;
+  #wasCutOff = false;
+
+  constructor(
+    readonly element: Element,
+    readonly name: string,
+    host: Host,
+  ) {
+    this.#host = host;
+  }
+
+  get signal(): AbortSignal {
+    this.#life ??= new AbortController();
+    if (this.#isOver) this.#life.abort();
+    return this.#life.signal;
+  }
+
+  get services(): ServiceContext {
+    return this.#host.services;
+  }
+
+  moduleOn(element: Element): Module | undefined {
+    return this.#host.moduleOn(element);
+  }
+
+  publish(topic: string, data: unknown): void {
+    this.#host.messages.publish(topic, data);
+  }
+
+  subscribe(pattern: string, listener: Listener<never>): () => void {
+    if (this.#isOver) return ignore;
+    const unsubscribe = this.#host.messages.subscribe(pattern, listener, (error, topic) =>
+      this.report("listener", error, topic),
+    );
+    this.signal.addEventListener("abort", unsubscribe);
+    return unsubscribe;
+  }
+
+  async render(
+    view: string,
+    data: unknown,
+    target: Target | null,
+    options: RenderOptions = {},
+  ): Promise<RenderResult> {
+    const { element, signal, lineage } = this;
+    const host = this.#host;
+    if (!host.engine) throw new Error('to render, give the Application an "engine".');
+    const node =
+      typeof target === "string" ? (findElement(target, element) ?? findElement(target)) : target;
+    // The waits ride on the data, so that the engine sees each call at once and in order.
+    const waits = host.beforeRender.map(async (wait) =>
+      typeof wait === "function" ? wait({ view, element }) : wait,
+    );
+    const ready = Promise.all([data, ...waits]).then(([value]) => value);
+
+    const written = (options.inject === "outer" ? node?.parentNode : node) ?? element;
+    if (lineage) host.writers.set(written, lineage);
+    this.renders++;
+    host.paint(element);
+    try {
+      const result = await host.engine.render(view, ready, node ?? target, {
+        ...options,
+        signal: options.signal ? AbortSignal.any([signal, options.signal]) : signal,
+      });
+      if (result.injected) host.adopt(result.element as Node);
+      return result;
+    } catch (error) {
+      if (!this.#isOver) throw error;
+      this.#wasCutOff = true;
+      return { html: "", element: node ?? undefined, injected: false };
+    } finally {
+      if (host.writers.get(written) === lineage) host.writers.delete(written);
+      this.renders--;
+      host.paint(element);
+    }
+  }
+
+  report(code: ModuleErrorCode, error: unknown, topic?: string): void {
+    // Code that the stop cut off trips over what is no longer there, through no fault of its own.
+    const isCutOff = this.#wasCutOff || (error as Error | undefined)?.name === "AbortError";
+    if (this.#isOver && isCutOff && code !== "stop") return;
+    this.#host.report(new ModuleError(code, error, this.name, this.element), topic);
+  }
+
+  end(): void {
+    this.#isOver = true;
+    this.#life?.abort();
+  }
+}

@@ -1,0 +1,40 @@
+import { messageOf, quote } from "../core/errors.js";
+
+/** What a module was doing when it failed. The application publishes it as `error.<code>`. */
+export type ModuleErrorCode =
+  | "missing"
+  | "load"
+  | "options"
+  | "recursion"
+  | "start"
+  | "update"
+  | "stop"
+  | "action"
+  | "listener";
+
+/** A fault of one module. What the module itself threw is the `cause`. */
+export class ModuleError extends Error {
+  override name = "ModuleError";
+  readonly code: ModuleErrorCode;
+  /** The module's name; `undefined` for a listener that was subscribed on the application. */
+  readonly module: string | undefined;
+  readonly element: Element | undefined;
+
+  constructor(code: ModuleErrorCode, cause: unknown, module?: string, element?: Element) {
+    const subject = module === undefined ? "Application" : `Module ${quote(module)}`;
+    super(`${subject} (${code}): ${messageOf(cause)}`, { cause });
+    this.code = code;
+    this.module = module;
+    this.element = element;
+  }
+}
+
+/** Calls `work`, and hands `report` whatever it throws or rejects with. */
+export function attempt(work: () => unknown, report: (error: unknown) => void): void {
+  try {
+    const result = work();
+    if (result instanceof Promise) result.catch(report);
+  } catch (error) {
+    report(error);
+  }
+}

@@ -1,0 +1,30 @@
+import type { RenderingEngine } from "../engine/rendering-engine.js";
+import type { ModuleError } from "./errors.js";
+import type { Lineage } from "./lineage.js";
+import type { Messages } from "./messages.js";
+import type { Module } from "./module.js";
+import type { Registry } from "./registry.js";
+import type { ServiceContext } from "./services.js";
+
+/** A promise that every module's render waits for, or a function that is called for each. */
+export type BeforeRender =
+  PromiseLike<unknown> | ((render: { view: string; element: Element }) => unknown);
+
+/** What the modules of one application share. */
+export interface Host {
+  engine: RenderingEngine | undefined;
+  registry: Registry;
+  messages: Messages;
+  services: ServiceContext;
+  defaults: object | undefined;
+  beforeRender: readonly BeforeRender[];
+  /** The nodes that a starting module is rendering into. */
+  writers: WeakMap<Node, Lineage>;
+  /** `topic` is that of the message whose listener failed. */
+  report(error: ModuleError, topic?: string): void;
+  moduleOn(element: Element): Module | undefined;
+  /** Brings an element's classes in line with its modules. */
+  paint(element: Element): void;
+  /** Creates the modules in a node that has just been written. */
+  adopt(node: Node): void;
+}

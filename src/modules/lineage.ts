@@ -1,0 +1,35 @@
+const MAX_DEPTH = 64;
+const MAX_SIZE = 10_000;
+
+/** Which module's output a module came from. It stops one that keeps producing its own tag. */
+export class Lineage {
+  readonly #depth: number;
+  // Shared by all that descend from one module of their own name: two tags a render would
+  // freeze the page long before any of them is deep.
+  readonly #family: { size: number; isReported: boolean };
+
+  constructor(
+    readonly name: string,
+    readonly creator: Lineage | undefined,
+  ) {
+    let twin = creator;
+    while (twin && twin.name !== name) twin = twin.creator;
+    this.#depth = twin ? twin.#depth + 1 : 0;
+    this.#family = twin ? twin.#family : { size: 0, isReported: false };
+    this.#family.size++;
+  }
+
+  /** Whether this module is one too many. Only the first such in a family is reported. */
+  isRunaway(report: (reason: string) => void): boolean {
+    const family = this.#family;
+    if (this.#depth <= MAX_DEPTH && family.size <= MAX_SIZE) return false;
+    if (!family.isReported)
+      report("it keeps rendering its own tag. Take data-modules off the root of its view.");
+    family.isReported = true;
+    return true;
+  }
+
+  end(): void {
+    this.#family.size--;
+  }
+}

@@ -1,0 +1,194 @@
+import { ignore, isThenable } from "../core/promises.js";
+import { wordsOf } from "./attributes.js";
+import { Context } from "./context.js";
+import { attempt, type ModuleErrorCode } from "./errors.js";
+import type { Host } from "./host.js";
+import type { Lineage } from "./lineage.js";
+import { type Methods, methodsOf } from "./methods.js";
+import type { Module, ModuleClass } from "./module.js";
+import { checkRequired, optionsOf } from "./options.js";
+import { type LazyModule, staticsOf } from "./registry.js";
+import { choices } from "./services.js";
+import { isDue, matchesMedia, watchTriggers } from "./triggers.js";
+
+type State = "asleep" | "loading" | "created" | "starting" | "running" | "failed" | "stopped";
+
+/** The life of one module name on one element. */
+export class Mount {
+  state: State = "asleep";
+  /** The module, then its behaviors. */
+  instances: Module[] = [];
+  methods: Methods[] = [];
+  /** Called, in order, once the start has succeeded or failed. */
+  readonly waiting: (() => void)[] = [];
+  /** Whether it slept or had code to load. Its actions then wait until it has started. */
+  isLate = false;
+  readonly context: Context;
+  readonly #host: Host;
+  #parts: ModuleClass[] = [];
+  #sleep: AbortController | undefined;
+
+  constructor(
+    readonly element: Element,
+    readonly name: string,
+    readonly lineage: Lineage,
+    host: Host,
+  ) {
+    this.#host = host;
+    this.context = new Context(element, name, host);
+  }
+
+  get isOver(): boolean {
+    return this.state === "failed" || this.state === "stopped";
+  }
+
+  get isStarting(): boolean {
+    return this.state === "loading" || this.state === "created" || this.state === "starting";
+  }
+
+  get hasBegun(): boolean {
+    return this.state === "starting" || this.state === "running";
+  }
+
+  /** Creates the module if it is due. All of a batch are created before any starts. */
+  prepare(): void {
+    const { element, name } = this;
+    const { modules } = this.#host.registry;
+    const entry = modules.get(name);
+    if (this.isOver) return;
+    if (!entry) {
+      this.#fail("missing", `no module has this name. ${choices(modules)}`);
+      this.#announce("missing");
+    } else if (this.lineage.isRunaway((reason) => this.context.report("recursion", reason))) {
+      this.#enter("failed");
+    } else if (isDue(element)) {
+      this.#load();
+    } else if (this.#readOptions(typeof entry === "function" ? [entry] : [])) {
+      // The options are read early for `controllerId`, by which an action may wake the module.
+      this.#sleep = new AbortController();
+      watchTriggers(element, () => this.wake(), this.#sleep.signal);
+    }
+  }
+
+  wake(): void {
+    if (this.state !== "asleep" || !matchesMedia(this.element)) return;
+    this.isLate = true;
+    this.#load();
+    this.start();
+  }
+
+  start(): void {
+    if (this.state !== "created") return;
+    this.#enter("starting");
+    const views = this.#parts.flatMap((Part) => staticsOf(Part, "views").flat());
+    // A view that fails here fails again, and is reported, when it is rendered.
+    if (views.length > 0) this.#host.engine?.resolver.prefetch(...views).catch(ignore);
+
+    const pending: PromiseLike<unknown>[] = [];
+    try {
+      for (const instance of [...this.instances].reverse()) {
+        const result = this.isOver || instance.start();
+        if (isThenable(result)) pending.push(result);
+      }
+    } catch (error) {
+      this.#fail("start", error);
+    }
+    const started = (): void => {
+      if (this.isOver) return;
+      this.#enter("running");
+      this.#announce("started");
+    };
+    if (pending.length === 0) started();
+    else Promise.all(pending).then(started, (error) => this.#fail("start", error));
+  }
+
+  /** Follows a morph that kept the element, and may have changed its attributes. */
+  update(): void {
+    this.#host.paint(this.element);
+    if (!this.hasBegun) return;
+    this.call("options", () => {
+      this.context.options = optionsOf(this.element, this.#parts, this.#host.defaults);
+    });
+    for (const instance of this.instances) this.call("update", () => instance.update?.());
+  }
+
+  stop(): void {
+    const { instances, hasBegun } = this;
+    if (!this.isOver) this.#enter("stopped");
+    if (!hasBegun) return;
+    for (const instance of instances) this.call("stop", () => instance.stop());
+    this.#announce("stopped");
+  }
+
+  /** Runs the module's own code, whose faults go to `onError`. */
+  call(code: ModuleErrorCode, work: () => unknown): void {
+    attempt(work, (error) => this.context.report(code, error));
+  }
+
+  #load(): void {
+    const entry = this.#host.registry.modules.get(this.name) as LazyModule;
+    if (typeof entry === "function" || !entry.load) {
+      this.#create(entry as unknown as ModuleClass);
+    } else if (this.#readOptions([])) {
+      this.isLate = true;
+      this.#enter("loading");
+      entry.load().then(
+        (Class) => {
+          if (!this.isOver) this.#create(Class);
+          this.start();
+        },
+        (error) => this.#fail("load", error),
+      );
+    }
+  }
+
+  #create(Class: ModuleClass): void {
+    try {
+      this.#parts = this.#host.registry.partsOf(
+        Class,
+        wordsOf(this.element, "data-module-decorators"),
+      );
+      if (!this.#readOptions(this.#parts, checkRequired)) return;
+      this.instances = this.#parts.map((Part) => new Part(this.context));
+      this.methods = this.instances.map(methodsOf);
+      this.#enter("created");
+    } catch (error) {
+      this.#fail("start", error);
+    }
+  }
+
+  #readOptions(parts: ModuleClass[], check?: typeof checkRequired): boolean {
+    try {
+      this.context.options = optionsOf(this.element, parts, this.#host.defaults);
+      check?.(this.context.options, parts);
+    } catch (error) {
+      this.#fail("options", error);
+    }
+    return !this.isOver;
+  }
+
+  #fail(code: ModuleErrorCode, error: unknown): void {
+    if (this.isOver) return;
+    this.context.report(code, error);
+    if (!this.isOver) this.#enter("failed");
+  }
+
+  #enter(state: State): void {
+    this.state = state;
+    this.#sleep?.abort();
+    this.context.lineage = this.isStarting ? this.lineage : undefined;
+    if (this.isOver) {
+      this.instances = [];
+      this.methods = [];
+      this.lineage.end();
+      this.context.end();
+    }
+    // Nothing can see a module between its creation and its start.
+    if (state !== "created") this.#host.paint(this.element);
+    if (!this.isStarting) for (const resume of this.waiting.splice(0)) resume();
+  }
+
+  #announce(event: string): void {
+    this.#host.messages.publish(`module.${event}`, { name: this.name, element: this.element });
+  }
+}

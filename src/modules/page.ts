@@ -1,0 +1,80 @@
+import { MODULES, ownerOf, within, wordsOf } from "./attributes.js";
+import type { Host } from "./host.js";
+import { Lineage } from "./lineage.js";
+import { Mount } from "./mount.js";
+
+/** The modules that are on the page, by element. */
+export class Page {
+  readonly #host: Host;
+  readonly #mounts = new Map<Element, Mount[]>();
+  // Only classes that we added are taken away again.
+  readonly #classes = new WeakMap<Element, string[]>();
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  mountsOn(element: Element): readonly Mount[] {
+    return this.#mounts.get(element) ?? [];
+  }
+
+  /** The mounts on a node and below it, or else all. */
+  mountsIn(node?: Node): Mount[] {
+    return (node ? within(node, MODULES) : [...this.#mounts.keys()]).flatMap((element) =>
+      this.mountsOn(element),
+    );
+  }
+
+  /** Stops and forgets those of an element's mounts that `isGone` picks. */
+  remove(element: Element, isGone: (mount: Mount) => boolean): void {
+    for (const mount of this.mountsOn(element).filter(isGone)) {
+      const rest = this.mountsOn(element).filter((other) => other !== mount);
+      if (rest.length > 0) this.#mounts.set(element, rest);
+      else this.#mounts.delete(element);
+      mount.stop();
+    }
+  }
+
+  /** Starts the modules that the elements name and do not have yet. Parents must come first. */
+  add(elements: Iterable<readonly [element: Element, writer: Lineage | undefined]>): void {
+    const batch = new Set<Mount>();
+    for (const [element, writer] of elements) {
+      for (const name of wordsOf(element, "data-modules")) {
+        const mounts = this.mountsOn(element);
+        if (mounts.some((mount) => mount.name === name)) continue;
+        const lineage = new Lineage(name, writer ?? this.#creatorOf(element, batch));
+        const mount = new Mount(element, name, lineage, this.#host);
+        this.#mounts.set(element, [...mounts, mount]);
+        batch.add(mount);
+      }
+    }
+    for (const mount of batch) mount.prepare();
+    for (const mount of batch) mount.start();
+  }
+
+  paint(element: Element): void {
+    const live = this.mountsOn(element).filter(
+      (mount) => !mount.isOver && mount.state !== "asleep",
+    );
+    const wanted = live.flatMap(({ name, isStarting, context }) =>
+      isStarting || context.renders > 0 ? ["module", name, "loading"] : ["module", name],
+    );
+    const { classList } = element;
+    const ours = this.#classes.get(element) ?? [];
+    const stale = ours.filter((name) => !wanted.includes(name));
+    const fresh = wanted.filter((name) => !classList.contains(name));
+    if (stale.length > 0) classList.remove(...stale);
+    if (fresh.length > 0) classList.add(...fresh);
+    this.#classes.set(
+      element,
+      wanted.filter((name) => ours.includes(name) || fresh.includes(name)),
+    );
+  }
+
+  /** A module that arrived together with its parent was not made by it. */
+  #creatorOf(element: Element, batch: Set<Mount>): Lineage | undefined {
+    const owner = ownerOf(element);
+    const parent = owner ? this.mountsOn(owner)[0] : undefined;
+    return parent && batch.has(parent) ? parent.lineage.creator : parent?.lineage;
+  }
+}

@@ -1,0 +1,45 @@
+import { wordsOf } from "./attributes.js";
+
+const ANY = ["visible", "pointerover", "focusin", "keydown", "click"];
+
+export function matchesMedia(element: Element): boolean {
+  return mediaOf(element)?.matches ?? true;
+}
+
+export function isDue(element: Element): boolean {
+  return !element.getAttribute("data-module-lazyload") && matchesMedia(element);
+}
+
+/** Calls `wake` when one of the element's triggers has fired, and again if its media changes. */
+export function watchTriggers(element: Element, wake: () => void, signal: AbortSignal): void {
+  const triggers = wordsOf(element, "data-module-lazyload").flatMap((word) =>
+    word === "any" ? ANY : word,
+  );
+  let hasFired = triggers.length === 0;
+  const fire = (): void => {
+    hasFired = true;
+    wake();
+  };
+
+  mediaOf(element)?.addEventListener("change", () => hasFired && wake(), { signal });
+  for (const trigger of triggers) {
+    if (trigger === "visible") {
+      const observer = new IntersectionObserver(
+        (entries) => entries.some((entry) => entry.isIntersecting) && fire(),
+      );
+      observer.observe(element);
+      signal.addEventListener("abort", () => observer.disconnect());
+    } else if (trigger === "idle") {
+      // Safari has no idle callback.
+      if (typeof requestIdleCallback === "function") requestIdleCallback(fire, { timeout: 2000 });
+      else setTimeout(fire, 200);
+    } else {
+      element.addEventListener(trigger, fire, { signal, capture: true });
+    }
+  }
+}
+
+function mediaOf(element: Element): MediaQueryList | undefined {
+  const query = element.getAttribute("data-module-media");
+  return query ? matchMedia(query) : undefined;
+}

@@ -1,0 +1,110 @@
+import type { RenderedDetail } from "../engine/rendering-engine.js";
+import { Actions } from "./actions.js";
+import { MODULES, within, wordsOf } from "./attributes.js";
+import type { Host } from "./host.js";
+import type { Lineage } from "./lineage.js";
+import type { Page } from "./page.js";
+
+const CHANGES = {
+  subtree: true,
+  childList: true,
+  attributeFilter: ["data-modules", "data-actions"],
+};
+
+/** Keeps the page's modules in step with the DOM under the roots, whoever changes it. */
+export class Watcher {
+  readonly #page: Page;
+  readonly #host: Host;
+  readonly #actions: Actions;
+  /** Each root, and the document, shadow root or detached tree that it was found in. */
+  readonly #roots = new Map<Node, { tree: Node; wasConnected: boolean }>();
+  #observer: MutationObserver | undefined;
+
+  constructor(page: Page, host: Host) {
+    this.#page = page;
+    this.#host = host;
+    this.#actions = new Actions({
+      mountsOn: (element) => page.mountsOn(element),
+      isRoot: (node) => this.#roots.has(node),
+      report: host.report,
+    });
+  }
+
+  /** Starts the modules under a node, and from now on those that arrive there. */
+  watch(node: Node): void {
+    this.flush();
+    if (!this.#covers(node)) {
+      const tree = node.getRootNode();
+      this.#roots.set(node, { tree, wasConnected: node.isConnected });
+      this.#observer ??= new MutationObserver((records) => this.flush(records));
+      this.#observer.observe(tree, CHANGES);
+      // A shadow tree does not notice that its host leaves the page.
+      if (node.isConnected) this.#observer.observe(node.ownerDocument ?? node, CHANGES);
+      tree.addEventListener("viewhound:rendered", this.#onRendered);
+      this.#actions.listen(tree);
+    }
+    this.#actions.scan(node);
+    this.#page.add(within(node, MODULES).map((element) => [element, undefined]));
+  }
+
+  /** Takes in a node that a module has rendered, which may lie outside every root. */
+  adopt(node: Node): void {
+    this.flush();
+    if (this.#roots.size > 0 && node.isConnected && !this.#covers(node)) this.watch(node);
+  }
+
+  /** Gives up the roots under a node, or else all. */
+  unwatch(node?: Node): void {
+    for (const [root, { tree }] of this.#roots) {
+      if (node && !node.contains(root)) continue;
+      this.#roots.delete(root);
+      if ([...this.#roots.values()].some((other) => other.tree === tree)) continue;
+      tree.removeEventListener("viewhound:rendered", this.#onRendered);
+      this.#actions.unlisten(tree);
+    }
+    if (this.#roots.size === 0) this.#observer?.disconnect();
+    for (const { element } of this.#page.mountsIn(node)) {
+      if (!this.#covers(element)) this.#page.remove(element, () => true);
+    }
+  }
+
+  /** Applies the changes so far: first every stop, then every start. */
+  flush(records = this.#observer?.takeRecords() ?? []): void {
+    const touched = new Map<Element, Lineage | undefined>();
+    for (const { type, target, addedNodes, removedNodes } of records) {
+      const writer = this.#host.writers.get(target);
+      if (type === "attributes") touched.set(target as Element, undefined);
+      for (const node of type === "attributes" ? [target] : addedNodes) this.#actions.scan(node);
+      for (const node of [...removedNodes, ...addedNodes]) {
+        for (const element of within(node, MODULES)) touched.set(element, writer);
+      }
+    }
+    for (const [root, { wasConnected }] of this.#roots) {
+      if (wasConnected && !root.isConnected) this.unwatch(root);
+    }
+
+    for (const element of touched.keys()) {
+      if (this.#page.mountsOn(element).length === 0) continue;
+      const names = this.#covers(element) ? wordsOf(element, "data-modules") : [];
+      this.#page.remove(element, ({ name }) => !names.includes(name));
+    }
+    this.#page.add([...touched].filter(([element]) => this.#covers(element)));
+  }
+
+  readonly #onRendered = (event: Event): void => {
+    const target = event.composedPath()[0] as Node;
+    // A composed event passes each tree that we listen on.
+    if (target.getRootNode() !== event.currentTarget) return;
+    const isMorph = typeof (event as CustomEvent<RenderedDetail>).detail.inject === "function";
+    const before = isMorph ? this.#page.mountsIn(target) : [];
+    this.flush();
+    for (const mount of before) if (mount.element !== target) mount.update();
+  };
+
+  #covers(node: Node): boolean {
+    for (let next: Node | null = node; next; next = next.parentNode) {
+      if (this.#roots.has(next)) return true;
+    }
+    return false;
+  }
+}
