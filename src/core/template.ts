@@ -14,6 +14,8 @@ export interface Template {
   readonly optionalPartials?: readonly string[];
   /** Partials that it defines for the templates below it, which therefore need no file. */
   readonly inlinePartials?: readonly string[];
+  /** Where it names a partial, for `viewhound check`. */
+  locate?(partial: string): { line: number; column: number }[];
   /** `carried` is whatever the including template passed to `context.include`. */
   render(data: unknown, context: RenderContext, carried?: unknown): string;
 }

@@ -87,9 +87,10 @@ export function handlebars({
       const needsFile = (name: string): boolean =>
         !inline.has(name) && !Object.hasOwn(instance.partials, name);
       return {
-        partials: [...new Set([...required, ...withFallback])].filter(needsFile),
+        partials: [...new Set([...required.keys(), ...withFallback])].filter(needsFile),
         optionalPartials: [...withFallback].filter((name) => !required.has(name)),
         inlinePartials: [...inline],
+        locate: (partial) => required.get(partial) ?? [],
         render: renderer((environment) => environment.compile(program)),
       };
     },

@@ -4,7 +4,8 @@ import { limitError } from "../../core/limits.js";
 
 /** What a template says about partials. */
 export interface PartialNames {
-  required: Set<string>;
+  /** Each with the places that name it. */
+  required: Map<string, { line: number; column: number }[]>;
   /** Those of partial blocks, which render their own content if the partial is missing. */
   withFallback: Set<string>;
   inline: Set<string>;
@@ -19,6 +20,7 @@ interface SyntaxNode {
   path?: SyntaxNode;
   params?: SyntaxNode[];
   original?: unknown;
+  loc: hbs.AST.SourceLocation;
 }
 
 interface ParserError {
@@ -43,15 +45,20 @@ export function parse(text: string, maxDepth: number): hbs.AST.Program {
 }
 
 export function partialsIn(program: hbs.AST.Program): PartialNames {
-  const names: PartialNames = { required: new Set(), withFallback: new Set(), inline: new Set() };
+  const names: PartialNames = { required: new Map(), withFallback: new Set(), inline: new Set() };
   const visit = (node: SyntaxNode | undefined): void => {
     if (!node) return;
     const { type, name } = node;
     // A subexpression has no `original`: its name is known only at render.
     if (name?.original !== undefined && name.original !== "@partial-block") {
-      (type === "PartialBlockStatement" ? names.withFallback : names.required).add(
-        `${name.original}`,
-      );
+      const written = `${name.original}`;
+      if (type === "PartialBlockStatement") {
+        names.withFallback.add(written);
+      } else {
+        const places = names.required.get(written) ?? [];
+        places.push({ line: node.loc.start.line, column: node.loc.start.column + 1 });
+        names.required.set(written, places);
+      }
     }
     if (type === "DecoratorBlock" && node.path?.original === "inline") {
       names.inline.add(`${node.params?.[0]?.original}`);

@@ -1,3 +1,4 @@
+import { positionOf } from "../../core/errors.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Provider, RenderContext, Template } from "../../core/template.js";
 import { enter, Frame, render, type Settings } from "./render.js";
@@ -35,7 +36,11 @@ export function mustache(options: MustacheOptions = {}): Provider {
     compile(text: string, _name: string, limits = DEFAULT_LIMITS): Template {
       const program = compile(text, delimiters, limits.depth);
       return {
-        partials: program.partials,
+        partials: [...new Set(program.includes.map(({ name }) => name))],
+        locate: (partial) =>
+          program.includes
+            .filter(({ name }) => name === partial)
+            .map(({ start }) => positionOf(text, start)),
         render(data: unknown, context: RenderContext, carried?: unknown): string {
           if (!(carried instanceof Frame))
             return render(program, { data, outer: undefined }, context, settings);

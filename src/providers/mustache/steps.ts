@@ -61,13 +61,13 @@ export interface Expansion {
   overrides?: ReadonlyMap<string, Program>;
 }
 
-/** Turns a template into steps, and lists the partials and parents that it names. */
+/** Turns a template into steps, and lists the tags that name a partial or a parent. */
 export function compile(
   text: string,
   delimiters: Delimiters,
   maxDepth: number,
-): Program & { partials: string[] } {
-  const partials = new Set<string>();
+): Program & { includes: Tag[] } {
+  const includes: Tag[] = [];
 
   function programOf(tree: TagTree[], start: number, end: number, dedent = ""): Program {
     const flat = flatten(tree);
@@ -95,7 +95,7 @@ export function compile(
     const step = new Step(placement.lines, tag);
     const { children = [], close } = tag;
     if (step.kind === "include") {
-      if (!step.path) partials.add(tag.name);
+      if (!step.path) includes.push(tag);
       const blocks = children.filter((child) => child.sigil === "$");
       step.expansion = includeExpansion(placement);
       if (blocks[0])
@@ -120,7 +120,7 @@ export function compile(
 
   return {
     ...programOf(parse(text, delimiters, maxDepth), 0, text.length),
-    partials: [...partials],
+    includes,
   };
 }
 

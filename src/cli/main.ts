@@ -1,0 +1,78 @@
+import { readFile } from "node:fs/promises";
+import { parseArgs } from "node:util";
+import { messageOf } from "../core/errors.js";
+import { build } from "./build.js";
+import { check } from "./check.js";
+import { type Command, FLAGS, type Flag, type Flags, UsageError } from "./command.js";
+import { graph } from "./graph.js";
+import { COMMON_FLAGS } from "./options.js";
+import { render } from "./render.js";
+import { serve } from "./serve.js";
+
+const COMMANDS = new Map<string, Command>(Object.entries({ serve, render, check, graph, build }));
+
+/** Runs a command line, and gives its exit code: 1 for a fault in the files, 2 for one in the line. */
+export async function main([name = "", ...args]: string[]): Promise<number> {
+  const command = COMMANDS.get(name);
+  try {
+    if (name === "--version" || name === "-v") return print(await version());
+    if (["--help", "-h", "help"].includes(name)) return print(overview());
+    if (!command) throw new UsageError(name ? `There is no command "${name}".` : "Give a command.");
+    if (args.includes("--help") || args.includes("-h")) return print(help(command));
+    return await command.run(...parse(command, args));
+  } catch (error) {
+    console.error(`viewhound: ${messageOf(error)}`);
+    if (!(error instanceof UsageError)) return 1;
+    console.error(`\n${command ? help(command) : overview()}`);
+    return 2;
+  }
+}
+
+function parse(command: Command, args: string[]): [argument: string | undefined, flags: Flags] {
+  const options = Object.fromEntries(
+    flagsOf(command).map((flag) => [
+      flag,
+      { type: FLAGS[flag][0] ? "string" : "boolean" } as const,
+    ]),
+  );
+  try {
+    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    if (positionals.length > 1) throw new Error(`"${positionals[1]}" is one argument too many`);
+    return [positionals[0], values];
+  } catch (error) {
+    throw new UsageError(`${messageOf(error).split(/\.\s/)[0]}.`);
+  }
+}
+
+function flagsOf(command: Command): Flag[] {
+  return [...command.flags, ...COMMON_FLAGS];
+}
+
+function overview(): string {
+  const rows = [...COMMANDS.values()].map(
+    ({ usage, summary }) => `  ${usage.padEnd(24)}${summary}`,
+  );
+  return [
+    "Usage: viewhound <command> [options]",
+    "",
+    ...rows,
+    "",
+    "See viewhound <command> --help, and viewhound --version.",
+  ].join("\n");
+}
+
+function help(command: Command): string {
+  const rows = flagsOf(command).map(
+    (flag) => `  ${`--${flag} ${FLAGS[flag][0]}`.padEnd(20)}${FLAGS[flag][1]}`,
+  );
+  return [`Usage: viewhound ${command.usage} [options]`, command.summary, "", ...rows].join("\n");
+}
+
+async function version(): Promise<string> {
+  return JSON.parse(await readFile(new URL("../../package.json", import.meta.url), "utf8")).version;
+}
+
+function print(text: string): number {
+  console.log(text);
+  return 0;
+}

@@ -1,0 +1,18 @@
+import { refusal, ViewServer, type ViewServerOptions } from "./view-server.js";
+
+/** Serves a folder of views to a fetch-style server: a pack to viewhound, plain text to others. */
+export function viewHandler(
+  dir: string | URL,
+  options: ViewServerOptions = {},
+): (request: Request) => Promise<Response> {
+  const server = new ViewServer(dir, options);
+  return async ({ method, url, headers }) => {
+    const answer =
+      (await server.answer(
+        method,
+        new URL(url).pathname,
+        (name) => headers.get(name) ?? undefined,
+      )) ?? refusal(404, "There is no such view.");
+    return new Response(method === "HEAD" ? null : (answer.body as BodyInit), answer);
+  };
+}

@@ -1,0 +1,49 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { type Answer, refusal, ViewServer, type ViewServerOptions } from "./view-server.js";
+
+/** Fits Express, Connect and `http.createServer`. */
+export type ViewMiddleware = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  next?: (error?: unknown) => void,
+) => void;
+
+/** Serves a folder of views like `viewHandler`. A URL that is not a template's goes to `next`. */
+export function viewMiddleware(dir: string | URL, options: ViewServerOptions = {}): ViewMiddleware {
+  const server = new ViewServer(dir, options);
+
+  return (request, response, next) => {
+    const { method = "GET", headers, baseUrl } = request as IncomingMessage & { baseUrl?: string };
+    const path = pathOf(request);
+    // Express takes the path that a middleware is mounted at off the URL.
+    const isMountedAtPrefix =
+      baseUrl &&
+      (baseUrl.endsWith(server.prefix) ||
+        !(options.prefix || path.startsWith(`${server.prefix}/`)));
+
+    server
+      .answer(
+        method,
+        path,
+        (name) => headers[name]?.toString(),
+        isMountedAtPrefix ? "" : server.prefix,
+      )
+      .then((answer) =>
+        answer || !next ? send(response, answer ?? refusal(404, "There is no such view.")) : next(),
+      )
+      .catch((error: Error) => (next ? next(error) : response.destroy(error)));
+  };
+}
+
+export function pathOf({ url = "" }: IncomingMessage): string {
+  return url.replace(/\?.*/s, "");
+}
+
+export function send(response: ServerResponse, { status, headers, body }: Answer): void {
+  const earlier = response.getHeader("vary");
+  response.writeHead(
+    status,
+    earlier && headers.vary ? { ...headers, vary: `${earlier}, ${headers.vary}` } : headers,
+  );
+  response.end(body);
+}

@@ -1,0 +1,139 @@
+import { ViewError } from "../core/errors.js";
+import { PACK_TYPE } from "../core/formats.js";
+import { withoutExtension } from "../core/names.js";
+import { AnswerCache } from "./answer-cache.js";
+import { represent } from "./pack.js";
+import type { Representation } from "./representation.js";
+import { accepts, decodePath, matchesEtag } from "./request.js";
+import { ViewFolder, type ViewFolderOptions } from "./view-folder.js";
+
+export interface ViewServerOptions extends ViewFolderOptions {
+  /**
+   * The path that the views are served under.
+   * @default "/views"
+   */
+  prefix?: string;
+  /**
+   * Answers from memory without a look at the disk. Otherwise an edit shows on the next request.
+   * @default process.env.NODE_ENV === "production"
+   */
+  cache?: boolean;
+  /**
+   * The `Cache-Control` header of a template or pack.
+   * @default "no-cache"
+   */
+  cacheControl?: string;
+  /** The origin that may load the views, or `true` for any. */
+  cors?: boolean | string;
+}
+
+export interface Answer {
+  status: number;
+  headers: Record<string, string>;
+  body?: Buffer;
+}
+
+export type HeaderOf = (name: string) => string | undefined;
+
+// Below this, compression saves less than a packet.
+const MIN_COMPRESSED_BYTES = 256;
+
+/** Answers requests for views, whatever kind of server received them. */
+export class ViewServer {
+  /** With a slash before it and none after it; empty for the root. */
+  readonly prefix: string;
+  readonly #views: ViewFolder;
+  readonly #cache: AnswerCache;
+  readonly #cacheControl: string;
+  readonly #cors: Record<string, string> | undefined;
+
+  constructor(dir: string | URL, options: ViewServerOptions) {
+    const { prefix = "/views", cache = process.env.NODE_ENV === "production", cors } = options;
+    this.prefix = new URL(`http://host/${prefix.replace(/^\/+/, "")}`).pathname.replace(/\/+$/, "");
+    this.#views = new ViewFolder(dir, options);
+    this.#cache = new AnswerCache(!cache);
+    this.#cacheControl = options.cacheControl ?? "no-cache";
+    this.#cors = cors ? { "access-control-allow-origin": cors === true ? "*" : cors } : undefined;
+  }
+
+  /** Gives `undefined` for a path that is not a template's. `path` is still percent-encoded. */
+  async answer(
+    method: string,
+    path: string,
+    header: HeaderOf,
+    prefix = this.prefix,
+  ): Promise<Answer | undefined> {
+    if (!path.startsWith(`${prefix}/`)) return undefined;
+    const file = decodePath(path.slice(prefix.length + 1));
+    if (file !== undefined && !file.endsWith(this.#views.extension)) return undefined;
+
+    const answer =
+      file === undefined
+        ? refusal(400, "The URL is malformed.")
+        : await this.#answer(method, file, header);
+    Object.assign(answer.headers, this.#cors);
+    return method === "HEAD" ? { ...answer, body: undefined } : answer;
+  }
+
+  async #answer(method: string, file: string, header: HeaderOf): Promise<Answer> {
+    if (method === "OPTIONS" && this.#cors) {
+      return { status: 204, headers: { "access-control-allow-headers": "*, authorization" } };
+    }
+    if (method !== "GET" && method !== "HEAD")
+      return refusal(405, "Use GET or HEAD.", { allow: "GET, HEAD" });
+
+    const name = withoutExtension(file, this.#views.extension).normalize();
+    const asPack = accepts(header("accept"), PACK_TYPE);
+    try {
+      const found = await this.#cache.get(`${asPack}:${name}`, () =>
+        represent(this.#views, name, asPack),
+      );
+      return found ? await this.#send(found, header) : refusal(404, "There is no such view.");
+    } catch (error) {
+      // Only our own reasons are known to hold no path on disk.
+      return refusal(
+        500,
+        `The view cannot be served${error instanceof ViewError ? `: ${error.reason}` : "."}`,
+      );
+    }
+  }
+
+  async #send(found: Representation, header: HeaderOf): Promise<Answer> {
+    const headers = {
+      etag: found.etag,
+      vary: "Accept, Accept-Encoding",
+      "cache-control": this.#cacheControl,
+    };
+    if (matchesEtag(header("if-none-match"), found.etag)) return { status: 304, headers };
+
+    const coding = (["br", "gzip"] as const).find((name) =>
+      accepts(header("accept-encoding"), name),
+    );
+    if (!coding || found.bytes.length < MIN_COMPRESSED_BYTES)
+      return withBody(200, found.type, found.bytes, headers);
+    return withBody(200, found.type, await found.compress(coding), {
+      ...headers,
+      "content-encoding": coding,
+    });
+  }
+}
+
+export function refusal(status: number, message: string, headers: Answer["headers"] = {}): Answer {
+  return withBody(status, "text/plain; charset=utf-8", Buffer.from(`${message}\n`), {
+    ...headers,
+    "cache-control": "no-store",
+  });
+}
+
+function withBody(status: number, type: string, body: Buffer, headers: Answer["headers"]): Answer {
+  return {
+    status,
+    body,
+    headers: {
+      ...headers,
+      "content-type": type,
+      "content-length": `${body.length}`,
+      "x-content-type-options": "nosniff",
+    },
+  };
+}

@@ -1,0 +1,13 @@
+declare module "virtual:viewhound" {
+  import type { Manifest } from "viewhound";
+
+  /** The hashed views of a build; `undefined` in development, where a view server answers. */
+  export const manifest: Manifest | undefined;
+  /** Where the views are, under Vite's `base`. */
+  export const baseUrl: string;
+  export const extension: string;
+
+  /** All three, as options for `new ViewResolver()`. */
+  const options: { manifest: Manifest | undefined; baseUrl: string; extension: string };
+  export default options;
+}

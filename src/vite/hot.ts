@@ -1,0 +1,96 @@
+// Runs in the page, in development alone. It imports types only, as the page has its own copy.
+import type { Inject } from "../engine/inject.js";
+import type { RenderingEngine, RenderOptions, RenderResult } from "../engine/rendering-engine.js";
+import type { Target } from "../engine/target.js";
+
+interface Hot {
+  on(event: string, listener: () => void): void;
+  send(event: string): void;
+}
+
+type Call = [view: string, data?: unknown, target?: Target | null, options?: RenderOptions];
+
+interface Shown {
+  engine: RenderingEngine;
+  call: Call;
+  /** `undefined` if the render failed. */
+  result: RenderResult | undefined;
+  isRepeatable: boolean;
+}
+
+/** Notes each render, and repeats those whose HTML an edit has changed. */
+export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot): void {
+  const { render, renderSync, renderToString } = prototype;
+  const engines = new Set<RenderingEngine>();
+  let shown: Shown[] = [];
+  // The event alone tells an engine's default mode.
+  const modes = new WeakMap<EventTarget, Inject>();
+  addEventListener(
+    "viewhound:rendered",
+    (event) => modes.set(event.composedPath()[0] as EventTarget, event.detail.inject),
+    true,
+  );
+
+  function note(engine: RenderingEngine, call: Call, result?: RenderResult): void {
+    engines.add(engine);
+    const [, , target, options] = call;
+    const inject = options?.inject ?? (result?.element && modes.get(result.element)) ?? "replace";
+    // HTML that was added beside other HTML cannot be told from it any more.
+    const isRepeatable = inject === "replace" || typeof inject === "function";
+    if (!target || result?.injected === false || options?.signal?.aborted) return;
+    shown = shown.filter(
+      (old) =>
+        isLive(old) &&
+        !(
+          isRepeatable &&
+          (old.call[2] === target || (result && old.result?.element === result.element))
+        ),
+    );
+    shown.push({ engine, call, result, isRepeatable });
+  }
+
+  // Wrapped from outside, so that no byte of this reaches production.
+  prototype.render = async function (...call: Call): Promise<RenderResult> {
+    let result: RenderResult | undefined;
+    try {
+      result = await render.apply(this, call);
+      return result;
+    } finally {
+      note(this, call, result);
+    }
+  };
+  prototype.renderSync = function (...call: Call): RenderResult {
+    const result = renderSync.apply(this, call);
+    note(this, call, result);
+    return result;
+  };
+  prototype.renderToString = function (...call): Promise<string> {
+    engines.add(this);
+    return renderToString.apply(this, call);
+  };
+
+  async function repeat(entry: Shown): Promise<void> {
+    const { engine, call, result } = entry;
+    const html = await engine.renderToString(call[0], call[1]);
+    // The page may have rendered something newer meanwhile.
+    const isSuperseded = result?.element?.isConnected && !shown.includes(entry);
+    if (isSuperseded || !isLive(entry) || (html === result?.html && result.element?.isConnected))
+      return;
+    if (entry.isRepeatable) await engine.render(...call);
+    else location.reload();
+  }
+
+  hot.on("viewhound:update", async () => {
+    for (const overlay of document.querySelectorAll("vite-error-overlay")) overlay.remove();
+    for (const engine of engines) engine.resolver.invalidate();
+    const visible = shown.filter(({ result }) => !result || result.element?.isConnected);
+    for (const entry of visible) await repeat(entry).catch(console.error);
+  });
+  hot.send("viewhound:check");
+}
+
+/** An id or selector outlives its element: a parent's new HTML may have it again. */
+function isLive({ call: [, , target, options], result }: Shown): boolean {
+  const node = result?.element ?? target;
+  return !options?.signal?.aborted && (typeof target === "string" || (node as Node).isConnected);
+}
