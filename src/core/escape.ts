@@ -19,7 +19,8 @@ const ENTITY_BY_CODE = /* @__PURE__ */ Array.from(
 /** Escapes the characters that mustache.js escapes, the same way. */
 export function escapeHtml(value: unknown): string {
   const text = typeof value === "string" ? value : String(value);
-  if (!SPECIAL.test(text)) return text;
+  // A regular expression reads faster than the loop, but takes longer to start.
+  if (text.length > 16 && !SPECIAL.test(text)) return text;
   let html = "";
   let copied = 0;
   for (let i = 0; i < text.length; i++) {
@@ -30,5 +31,5 @@ export function escapeHtml(value: unknown): string {
     html += text.slice(copied, i) + entity;
     copied = i + 1;
   }
-  return html + text.slice(copied);
+  return copied === 0 ? text : html + text.slice(copied);
 }

@@ -2,7 +2,7 @@ import { quote } from "../core/errors.js";
 import { escapeHtml } from "../core/escape.js";
 import { limitError } from "../core/limits.js";
 import type { Provider, RenderContext, Template } from "../core/template.js";
-import { lookUp, type Path, pathOf } from "./mustache/lookup.js";
+import { lookUp, type Path, pathOf, rootScope } from "./mustache/lookup.js";
 
 export interface PlaceholdersOptions {
   /**
@@ -34,9 +34,10 @@ export function placeholders(options: PlaceholdersOptions = {}): Provider {
       return {
         partials: [],
         render(data: unknown, { limits }: RenderContext): string {
-          let html = "";
+          const scope = rootScope(data);
+let html = "";
           for (const { before, path } of slots) {
-            const found = lookUp(path, { data, outer: undefined });
+            const found = lookUp(path, scope);
             const value = typeof found === "function" ? found.call(data) : found;
             html += value === undefined || value === null ? before : before + toHtml(value);
             if (html.length > limits.outputLength)

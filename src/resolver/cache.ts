@@ -40,6 +40,10 @@ export class Cache<View> {
     return use(this.#views, name);
   }
 
+  hasView(name: string): boolean {
+ return this.#views.has(name);
+}
+
   pin(name: string, template: Template): void {
     this.#pinned.set(name, template);
   }

@@ -63,7 +63,11 @@ export class ViewResolver {
     this.#library = {
       limits,
       allowsMissing: options.missingPartial === "empty",
-      nameOf: (name, from) => normalizeName(resolveName?.(name, from) ?? name, from, extension),
+      nameOf: (written, from) => {
+        const name = resolveName?.(written, from) ?? written;
+        // The name of a cached view has passed the rules already.
+        return this.#cache.hasView(name) ? name : normalizeName(name, from, extension);
+      },
       cached: (name) => {
         const view = this.#cache.view(name);
         return view?.isComplete ? view : undefined;

@@ -1,6 +1,7 @@
 import { positionOf } from "../../core/errors.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Provider, RenderContext, Template } from "../../core/template.js";
+import { rootScope } from "./lookup.js";
 import { enter, Frame, render, type Settings } from "./render.js";
 import { compile } from "./steps.js";
 
@@ -43,7 +44,7 @@ export function mustache(options: MustacheOptions = {}): Provider {
             .map(({ start }) => positionOf(text, start)),
         render(data: unknown, context: RenderContext, carried?: unknown): string {
           if (!(carried instanceof Frame))
-            return render(program, { data, outer: undefined }, context, settings);
+            return render(program, rootScope(data), context, settings);
           carried.context = context;
           carried.settings = settings;
           carried.output.tail = enter(program, carried, carried.output.tail);

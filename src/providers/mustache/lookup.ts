@@ -2,52 +2,72 @@
 export interface Scope {
   data: unknown;
   outer: Scope | undefined;
+  /** Whether `Object.prototype` has gained members. Asking once a render spares every lookup. */
+  isPolluted: boolean;
 }
 
-/** A name cut at its dots. `.` has no keys. */
-export type Path = readonly string[];
+/** A name cut at its dots: `a.b` is `{ key: "a", next: { key: "b" } }`. `.` has no key. */
+export interface Path {
+  key: string | undefined;
+  next: Path | undefined;
+}
 
 type Holder = Record<string, unknown>;
 
+export function rootScope(data: unknown): Scope {
+  let isPolluted = false;
+  for (const _ in Object.prototype) isPolluted = true;
+  return { data, outer: undefined, isPolluted };
+}
+
+export function innerScope(data: unknown, outer: Scope): Scope {
+  return { data, outer, isPolluted: outer.isPolluted };
+}
+
 export function pathOf(name: string): Path {
-  const keys = name === "." ? [] : name.indexOf(".") > 0 ? name.split(".") : [name];
-  // A string that has been a property key is interned, which makes every lookup with it faster.
-  return keys.map((key) => Object.keys({ [key]: 0 })[0] as string);
+  let path: Path | undefined;
+  for (const key of name.indexOf(".") > 0 ? name.split(".").reverse() : [name]) {
+    // A string that has been a property key is interned, which makes every lookup with it faster.
+    path = { key: name === "." ? undefined : Object.keys({ [key]: 0 })[0], next: path };
+  }
+  return path as Path;
 }
 
 /** The first key is looked for in each scope, and the others only in its value. */
-export function lookUp(path: Path, scope: Scope): unknown {
-  if (path.length === 0) return scope.data;
-  const key = path[0] as string;
+export function lookUp({ key, next }: Path, scope: Scope): unknown {
+  if (key === undefined) return scope.data;
   for (let open: Scope | undefined = scope; open !== undefined; open = open.outer) {
     const { data } = open;
     if (typeof data !== "object" || data === null) continue;
     const value = (data as Holder)[key];
-    if (value === undefined ? !(key in data) : isBuiltIn(data, key, value)) continue;
-    return path.length === 1 ? value : descend(path, data, value);
+    if (value === undefined ? !(key in data) : isBuiltIn(data, key, value, scope)) continue;
+    return next === undefined ? value : descend(next, data, value, scope);
   }
   return undefined;
 }
 
-function descend(path: Path, holder: unknown, value: unknown): unknown {
-  for (let i = 1; i < path.length; i++) {
+function descend(path: Path, holder: unknown, value: unknown, scope: Scope): unknown {
+  for (let rest: Path | undefined = path; rest !== undefined; rest = rest.next) {
     holder = typeof value === "function" ? value.call(holder) : value;
     if (holder === undefined || holder === null) return undefined;
-    const key = path[i] as string;
+    const key = rest.key as string;
     value = (holder as Holder)[key];
-    if (isBuiltIn(holder, key, value)) return undefined;
+    if (isBuiltIn(holder, key, value, scope)) return undefined;
   }
   return typeof value === "function" ? value.bind(holder) : value;
 }
 
 /** Whether the value comes from the language or the platform, not from the data or its classes. */
-function isBuiltIn(holder: object, key: string, value: unknown): boolean {
-  const isSuspect = typeof value === "function" || key in Object.prototype;
-  if (!isSuspect || Object.hasOwn(holder, key)) return false;
+function isBuiltIn(holder: object, key: string, value: unknown, scope: Scope): boolean {
+  const isSuspect = typeof value === "function" || key === "__proto__" || scope.isPolluted;
+  return isSuspect && !Object.hasOwn(holder, key) && isNative(key, value);
+}
+
+function isNative(key: string, value: unknown): boolean {
   return (
     key === "constructor" ||
     key === "__proto__" ||
     value === (Object.prototype as Holder)[key] ||
-    (typeof value === "function" && /\[native code\]\s*\}$/.test(`${value}`))
+    (typeof value === "function" && /\[native code\]\s*\}$/.test(`${value}`.slice(-24)))
   );
 }

@@ -1,7 +1,7 @@
 import { limitError } from "../../core/limits.js";
 
 /** How much text is joined piece by piece before it goes to {@link Output.flush}. */
-export const CHUNK_LENGTH = 16_384;
+export const CHUNK_LENGTH = 65_536;
 
 /** The HTML of one render, shared by a template and its partials. */
 export class Output {

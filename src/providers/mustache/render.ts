@@ -1,6 +1,6 @@
 import { escapeHtml } from "../../core/escape.js";
 import type { RenderContext } from "../../core/template.js";
-import { lookUp, type Path, type Scope } from "./lookup.js";
+import { innerScope, lookUp, type Path, type Scope } from "./lookup.js";
 import { CHUNK_LENGTH, Output } from "./output.js";
 import { compile, type Expansion, type Program, type Step } from "./steps.js";
 import type { Delimiters } from "./tags.js";
@@ -48,16 +48,17 @@ export function render(
 
 /** Appends a program's HTML to `html`, the text since the last flush. */
 export function enter(program: Program, frame: Frame, html: string): string {
-  if (program.takesIndent && frame.indentsFirstLine) html += frame.indent;
-  return run(program.steps, frame.scope, frame, html);
+  const skip = program.takesIndent && !frame.indentsFirstLine ? frame.indent.length : 0;
+  return run(program.steps, frame.scope, frame, html, skip);
 }
 
-function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
+/** `skip` characters are left off the start. */
+function run(steps: Step[], scope: Scope, frame: Frame, html: string, skip = 0): string {
   const { indent } = frame;
   for (let i = 0; i < steps.length; i++) {
     const step = steps[i] as Step;
     if (step.indent !== indent) reindent(step, frame);
-    html += step.text;
+    html += skip > 0 && i === 0 ? step.text.slice(skip) : step.text;
     if (html.length > CHUNK_LENGTH) {
       frame.output.flush(html);
       html = "";
@@ -103,7 +104,7 @@ function reindent(step: Step, { indent, output }: Frame): void {
 function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: string): string {
   if (Array.isArray(value)) {
     for (let i = 0, { length } = value; i < length; i++) {
-      html = run(step.body, { data: value[i], outer: scope }, frame, html);
+      html = run(step.body, innerScope(value[i], scope), frame, html);
     }
     return html;
   }
@@ -112,7 +113,7 @@ function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: s
       renderText(text, frame.settings.delimiters, scope, frame);
     return html + (value.call(scope.data, sectionText(step, frame), expand) ?? "");
   }
-  return run(step.body, value === true ? scope : { data: value, outer: scope }, frame, html);
+  return run(step.body, value === true ? scope : innerScope(value, scope), frame, html);
 }
 
 function include(step: Step, scope: Scope, frame: Frame, html: string): string {

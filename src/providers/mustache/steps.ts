@@ -6,7 +6,7 @@ import { indentOf, type Placement, placeTags } from "./whitespace.js";
 /** A whole template, or the content that a block is overridden with. */
 export interface Program {
   steps: Step[];
-  /** Whether indentation goes before its first character. */
+  /** Whether its first step begins with the indentation. */
   takesIndent: boolean;
 }
 
@@ -78,10 +78,8 @@ export function compile(
     if (dedent) texts[0] = (texts[0] as string).slice(dedent.length);
 
     const placements = placeTags(flat, texts);
-    // The includer writes the first indentation, as it alone knows whether there is to be one.
     const { lines } = placements[0] as Placement;
     const takesIndent = lines.length > 1 && lines[0] === "";
-    if (takesIndent) lines.shift();
 
     let index = 0;
     const stepsOf = (tags: TagTree[]): Step[] =>

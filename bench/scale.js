@@ -1,0 +1,72 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { ViewResolver } from "../dist/index.js";
+import { root } from "../scripts/run.js";
+import { folderOf, TEXT } from "./folders.js";
+import { inTurns, mapValues } from "./page/measure.js";
+import { table, target } from "./report.js";
+
+async function timed(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** `sample(size)` gives a function to time. */
+async function growth(sample, size, rounds) {
+  const { small, large } = await inTurns(
+    mapValues({ small: sample(size / 10), large: sample(size) }, (work) => () => timed(work)),
+    rounds,
+  );
+  return { "a tenth, ms": small, "all, ms": large, "×": large / small };
+}
+
+function command(argumentsFor) {
+  return (count) => {
+    const name = (i) => `d${i % 100}/t${i}`;
+    const text = (i) => TEXT + (i > 0 ? `{{> ${name(i >> 1)}}}` : "");
+    const dir = folderOf(
+      Object.fromEntries(Array.from({ length: count }, (_, i) => [`${name(i)}.tpl`, text(i)])),
+    );
+    return () =>
+      execFileSync(process.execPath, [join(root, "dist/cli/bin.js"), ...argumentsFor(dir)]);
+  };
+}
+
+const commands = {
+  check: await growth(
+    command((dir) => ["check", dir]),
+    10_000,
+    3,
+  ),
+  build: await growth(
+    command((dir) => ["build", dir, "--out", folderOf({})]),
+    10_000,
+    3,
+  ),
+};
+table("The command on 10,000 templates", commands);
+for (const [name, row] of Object.entries(commands))
+  target(`${name}: cost of ten times the templates`, row["×"], { atMost: 12 });
+
+const fill = (unit, size) => unit.repeat(size / unit.length);
+const TEMPLATES = {
+  "ordinary markup": (size) => fill(TEXT, size),
+  "one line of tags": (size) => fill("<b>{{title}}</b>{{#no}}{{/no}}", size),
+  "one line of partials": (size) => fill("{{> leaf}} ", size),
+  "a run of spaces": (size) => `${fill(" ", size)}{{title}}`,
+  "a run of spaces in a tag": (size) => `{{title${fill(" ", size)}x}}`,
+  "empty lines": (size) => fill("\n", size),
+};
+const rows = {};
+for (const [name, textOf] of Object.entries(TEMPLATES)) {
+  const sample = (size) => () => {
+    const resolver = new ViewResolver({ sources: [] });
+    resolver.add("leaf", "x");
+    resolver.add("big", textOf(size));
+    resolver.add("main", "  {{> big}}\n");
+    return resolver.resolveSync("main").render({ title: "a" }).charCodeAt(0);
+  };
+  rows[name] = await growth(sample, 2_000_000, 5);
+}
+table("Parse and render of a 2 MB partial (linear is 10 ×, quadratic 100 ×)", rows);
