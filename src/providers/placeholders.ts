@@ -35,7 +35,7 @@ export function placeholders(options: PlaceholdersOptions = {}): Provider {
         partials: [],
         render(data: unknown, { limits }: RenderContext): string {
           const scope = rootScope(data);
-let html = "";
+          let html = "";
           for (const { before, path } of slots) {
             const found = lookUp(path, scope);
             const value = typeof found === "function" ? found.call(data) : found;

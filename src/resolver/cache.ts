@@ -41,8 +41,8 @@ export class Cache<View> {
   }
 
   hasView(name: string): boolean {
- return this.#views.has(name);
-}
+    return this.#views.has(name);
+  }
 
   pin(name: string, template: Template): void {
     this.#pinned.set(name, template);

@@ -1,0 +1,1 @@
+<p class="byline"><time datetime="{{date}}">{{date}}</time> · {{author}}</p>
