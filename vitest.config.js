@@ -18,7 +18,7 @@ export default defineConfig({
         },
       },
       {
-        optimizeDeps: { include: ["ky", "morphdom", "handlebars"] },
+        optimizeDeps: { include: ["ky", "morphdom", "fast-check"] },
         test: {
           name: "chromium",
           include: ["test/**/*.browser.test.js"],

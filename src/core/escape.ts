@@ -1,3 +1,5 @@
+import { CHUNK_LENGTH, compact } from "./strings.js";
+
 const ENTITIES: Record<string, string> = {
   "&": "&amp;",
   "<": "&lt;",
@@ -22,6 +24,11 @@ export function escapeHtml(value: unknown): string {
   // A regular expression reads faster than the loop, but takes longer to start.
   if (text.length > 16 && !SPECIAL.test(text)) return text;
   let html = "";
+  if (text.length > CHUNK_LENGTH) {
+    for (let start = 0; start < text.length; start += CHUNK_LENGTH)
+      html += compact(escapeHtml(text.slice(start, start + CHUNK_LENGTH)));
+    return html;
+  }
   let copied = 0;
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);

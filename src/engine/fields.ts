@@ -20,28 +20,6 @@ export function resetField(field: Field): void {
   }
 }
 
-/** The field in `next` that takes the place of one without an id: the same in kind, name and rank. */
-export function counterpartOf(
-  field: Element,
-  current: ParentNode,
-  next: ParentNode,
-): Element | undefined {
-  if (field.id || !field.matches(FIELDS)) return undefined;
-  const peers = (root: ParentNode): Element[] =>
-    [...root.querySelectorAll(`${field.localName}:not([id])`)].filter(
-      (peer) =>
-        peer.getAttribute("name") === field.getAttribute("name") &&
-        ownerOf(peer, root) === ownerOf(field, current),
-    );
-  return peers(next)[peers(current).indexOf(field)];
-}
-
-/** The id of the row or form that a field belongs to, so that it never moves into another. */
-function ownerOf(field: Element, root: ParentNode): string | null | undefined {
-  const owner = field.closest("[id]");
-  return owner !== root && root.contains(owner) ? owner?.getAttribute("id") : undefined;
-}
-
 function hasText(element: Element | undefined): element is HTMLInputElement | HTMLTextAreaElement {
   return element?.matches("textarea,input:not([type=checkbox],[type=radio])") ?? false;
 }

@@ -1,4 +1,5 @@
 import { ViewError } from "../core/errors.js";
+import { isThenable } from "../core/promises.js";
 import { type Container, elementOf } from "./target.js";
 
 /** Puts parsed HTML into a target in place of what it holds, as `morph` does. */
@@ -16,6 +17,8 @@ export function replacesContent(inject: Inject): boolean {
 
 /** Writes the HTML, and gives the node that now holds it or, for `"outer"`, its first element. */
 export function write(target: Container, html: string | object, inject: Inject): Container {
+  if (typeof html !== "string" && (!html || isThenable(html)))
+    throw new TypeError('"sanitize" must return the HTML, at once.');
   if (inject === "outer") {
     const parent = target.parentNode as Container | null;
     if (!parent || parent.nodeType === 9)

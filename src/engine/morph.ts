@@ -1,10 +1,10 @@
 import morphdom from "morphdom";
-import { counterpartOf, FIELDS, type Field, isTypedIn, resetField } from "./fields.js";
+import { FIELDS, type Field, isTypedIn, resetField } from "./fields.js";
+import { keysOf, setAsideMovers } from "./keys.js";
 import { keepScroll } from "./scroll.js";
 import type { Container } from "./target.js";
 
 const SKIP = "[data-morph-skip]";
-const FOCUS_KEY = "\0focus";
 
 // The package is CommonJS, and its types call the function a default export.
 const patch = morphdom as unknown as typeof morphdom.default;
@@ -20,8 +20,7 @@ export function morph(target: Container, content: DocumentFragment): void {
   const focused = target.contains(root.activeElement ?? null)
     ? (root.activeElement as HTMLElement)
     : undefined;
-  // Keyed, so that the field is moved, not rebuilt, when a message appears above it.
-  const counterpart = focused && counterpartOf(focused, target, next);
+  const keys = keysOf(target, next, focused);
   const isTyping = isTypedIn(focused);
   const restoreScroll = keepScroll(target, next);
   // Equality does not look inside a <template>.
@@ -29,13 +28,10 @@ export function morph(target: Container, content: DocumentFragment): void {
   const swaps: [Element, Element][] = [];
   let spared: Element | undefined = focused;
 
+  setAsideMovers(target, keys);
   patch(target, next, {
     childrenOnly: true,
-    getNodeKey(node) {
-      if (counterpart && (node === focused || node === counterpart)) return FOCUS_KEY;
-      // The attribute, because `form.id` may be a field named "id".
-      return node.nodeType === 1 && (node as Element).getAttribute("id");
-    },
+    getNodeKey: (node) => keys.get(node),
     onBeforeElUpdated(from, to) {
       if (from.isEqualNode(to) && !templates.some((template) => to.contains(template)))
         return false;

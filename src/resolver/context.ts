@@ -1,10 +1,13 @@
 import { isNotFound, restate, ViewError } from "../core/errors.js";
 import { type Limits, limitError } from "../core/limits.js";
+import { CHUNK_LENGTH, compact } from "../core/strings.js";
 import type { RenderContext } from "../core/template.js";
 import { chainOf, type Link, nameOf, type Rules } from "./graph.js";
 
 /** Finds a partial that only the data named: its root, why it failed, or `undefined` for "later". */
 export type FindPartial = (name: string) => Link | ViewError | undefined;
+
+const MANY_INCLUDES = 100_000;
 
 interface Pass {
   rules: Rules;
@@ -65,7 +68,10 @@ class Context implements RenderContext {
       if (this.#pass.includes++ > limits.includes) throw limitError("includes", limits.includes);
       const html = this.#link.template.render(data, this, carried);
       if (html.length > limits.outputLength) throw limitError("outputLength", limits.outputLength);
-      return html;
+      // Millions of small pieces would fill the heap long before the length is over its limit.
+      return this.#pass.includes > MANY_INCLUDES && html.length < CHUNK_LENGTH
+        ? compact(html)
+        : html;
     } catch (error) {
       throw this.#locate(error);
     }

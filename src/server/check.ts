@@ -83,6 +83,7 @@ function link(
     for (const written of template.partials) {
       try {
         const partial = views.nameOf(written, name);
+        if (!partials.includes(partial)) partials.push(partial);
         const mayLackFile =
           allowMissing || inline.has(written) || template.optionalPartials?.includes(written);
         if (!files.has(partial) && !mayLackFile) {
@@ -91,7 +92,6 @@ function link(
             `Partial ${quote(partial)} not found.${suggest(partial)}`,
           );
         }
-        if (!partials.includes(partial)) partials.push(partial);
       } catch (error) {
         for (const place of placesOf(checked, written)) {
           problems.push(problemOf(checked.file, restate(error, "invalid-name", place)));

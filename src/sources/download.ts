@@ -1,4 +1,4 @@
-import ky, { type KyInstance, type Options as KyOptions } from "ky";
+import ky, { type HTTPError, type KyInstance } from "ky";
 import { decode } from "../core/decode.js";
 import { messageOf, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
 import { PACK_TYPE } from "../core/formats.js";
@@ -44,6 +44,13 @@ export interface Download {
   isPack: boolean;
 }
 
+/** The latest answer to a request. `bytes` is there once the body of a success is read whole. */
+interface Progress {
+  status?: number;
+  type: string;
+  bytes?: Uint8Array;
+}
+
 const LONGEST_TIMER = 2 ** 31 - 1;
 const DOCUMENT = /^(\s|<!--((?!-->).)*-->|<\?xml[^>]*>)*<(!doctype|html[\s>])/is;
 
@@ -54,55 +61,35 @@ export async function download(
   { signal, limits = DEFAULT_LIMITS }: LoadOptions,
   factor = 1,
 ): Promise<Download> {
-  const { client = ky, method = "GET", timeout = 10_000, retries = 2, credentials } = options;
-  const headers = new Headers(options.headers);
-  if (!headers.has("accept")) headers.set("accept", `${PACK_TYPE}, */*;q=0.8`);
-
-  let status: number | undefined;
-  let type = "";
-  let bytes: Uint8Array = new Uint8Array();
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const isPack = (): boolean => type.startsWith(PACK_TYPE);
+  const { method = "GET", timeout = 10_000 } = options;
+  const progress: Progress = { type: "" };
+  const isPack = (): boolean => progress.type.startsWith(PACK_TYPE);
+  const maxBytes = (): number => limits.templateBytes * (isPack() ? BUNDLE_FACTOR : factor);
   const failure = (code: ViewErrorCode, outcome: string, cause?: unknown): ViewError =>
-    new ViewError(code, `${method} ${shorten(url)} ${outcome}.`, { url, status, cause });
+    new ViewError(code, `${method} ${shorten(url)} ${outcome}.`, {
+      status: progress.status,
+      cause,
+    });
 
-  const request: KyOptions = {
-    method,
-    headers,
-    ...(credentials && { credentials }),
-    timeout: false,
-    throwHttpErrors: true,
-    retry: {
-      limit: retries,
-      methods: [method],
-      shouldRetry: ({ error }) => (error instanceof ViewError ? false : undefined),
-    },
-    hooks: {
-      // Read inside the attempt, so that ky retries a body that is cut short.
-      afterResponse: [
-        async (_request, _options, response): Promise<void> => {
-          status = response.status;
-          type = response.headers.get("content-type")?.toLowerCase() ?? "";
-          const maxBytes = limits.templateBytes * (isPack() ? BUNDLE_FACTOR : factor);
-          if (response.ok) bytes = await readBody(response, maxBytes);
-        },
-      ],
-    },
-  };
-
+  let timer: ReturnType<typeof setTimeout> | undefined;
   try {
+    signal?.throwIfAborted();
     await cancellable((controller) => {
       // ky's own timeout ends at the headers and starts again with each attempt.
-      timer = setTimeout(
-        () => {
-          const last = status ? `; the last status was ${status}` : "";
-          controller.abort(failure("timeout", `took more than ${timeout} ms${last}`));
-        },
-        Math.min(timeout, LONGEST_TIMER),
-      );
-      return client(new URL(url), { ...request, signal: controller.signal });
+      const expire = (): void => {
+        const last = progress.status ? `; the last status was ${progress.status}` : "";
+        controller.abort(failure("timeout", `took more than ${timeout} ms${last}`));
+      };
+      timer = setTimeout(expire, Math.min(timeout, LONGEST_TIMER));
+      return request(url, { ...options, method }, controller.signal, progress, maxBytes);
     }, signal);
 
+    const { status, type, bytes } = progress;
+    if (!bytes)
+      throw failure(
+        status === 404 || status === 410 ? "not-found" : "load-failed",
+        `returned ${status}`,
+      );
     const charset = /charset="?([\w-]+)/.exec(type)?.[1];
     const text = decode(bytes, isPack() ? "utf-8" : (options.encoding ?? charset));
     if (
@@ -118,32 +105,84 @@ export async function download(
     return { text, isPack: isPack() };
   } catch (error) {
     signal?.throwIfAborted();
-    if (error instanceof ViewError) throw restate(error, "load-failed", { url });
-    // Not `instanceof`: the client may come from another copy of ky.
-    if ((error as Error | undefined)?.name !== "HTTPError") {
-      throw failure("load-failed", `failed: ${messageOf(error)}`, error);
-    }
-    throw failure(
-      status === 404 || status === 410 ? "not-found" : "load-failed",
-      `returned ${status}`,
-    );
+    const known =
+      error instanceof ViewError
+        ? error
+        : failure("load-failed", `failed: ${messageOf(error)}`, error);
+    throw restate(known, "load-failed", { url });
   } finally {
     clearTimeout(timer);
   }
 }
 
-async function readBody(response: Response, maxBytes: number): Promise<Uint8Array> {
+/** ky retries up to the headers. A body that is cut short is retried here, from the same budget. */
+async function request(
+  url: string,
+  {
+    client = ky,
+    method,
+    retries = 2,
+    credentials,
+    ...options
+  }: RequestOptions & { method: string },
+  signal: AbortSignal,
+  progress: Progress,
+  maxBytes: () => number,
+): Promise<void> {
+  const headers = new Headers(options.headers);
+  if (!headers.has("accept")) headers.set("accept", `${PACK_TYPE}, */*;q=0.8`);
+  const noteRefusal = (error: unknown): boolean => {
+    // Not `instanceof`: the client may come from another copy of ky.
+    const response = (error as HTTPError | undefined)?.response;
+    progress.status = response?.status;
+    response?.body?.cancel().catch(ignore);
+    return !!response;
+  };
+  // Leaves the decision to ky, which asks only while there are retries left.
+  const shouldRetry = ({ error }: { error: Error }): undefined => {
+    retries--;
+    noteRefusal(error);
+  };
+
+  for (;;) {
+    const response = await client(new URL(url), {
+      method,
+      headers,
+      signal,
+      ...(credentials && { credentials }),
+      timeout: false,
+      throwHttpErrors: true,
+      retry: { limit: retries, methods: [method], shouldRetry },
+    }).catch((error: unknown) => {
+      if (!noteRefusal(error)) throw error;
+    });
+    if (!response) return;
+
+    progress.status = response.status;
+    progress.type = response.headers.get("content-type")?.toLowerCase() ?? "";
+    try {
+      progress.bytes = await readBody(response, maxBytes(), signal);
+      return;
+    } catch (error) {
+      if (error instanceof ViewError || signal.aborted || retries-- <= 0) throw error;
+    }
+  }
+}
+
+async function readBody(
+  { body }: Response,
+  maxBytes: number,
+  signal: AbortSignal,
+): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  const reader = response.body?.getReader();
-  for (let read = await reader?.read(); read?.value; read = await reader?.read()) {
-    size += read.value.length;
-    if (size > maxBytes) {
-      reader?.cancel().catch(ignore);
-      throw limitError("templateBytes", maxBytes);
-    }
-    chunks.push(read.value);
-  }
+  const write = (chunk: Uint8Array): void => {
+    size += chunk.length;
+    if (size > maxBytes) throw limitError("templateBytes", maxBytes);
+    chunks.push(chunk);
+  };
+  await body?.pipeTo(new WritableStream({ write }), { signal });
+
   const bytes = new Uint8Array(size);
   let offset = 0;
   for (const chunk of chunks) {
@@ -154,5 +193,6 @@ async function readBody(response: Response, maxBytes: number): Promise<Uint8Arra
 }
 
 function shorten(url: string): string {
-  return url.replace(`${globalThis.location?.origin}/`, "/");
+  const origin = `${globalThis.location?.origin}`;
+  return url.startsWith(`${origin}/`) ? url.slice(origin.length) : url;
 }

@@ -1,7 +1,5 @@
 import { limitError } from "../../core/limits.js";
-
-/** How much text is joined piece by piece before it goes to {@link Output.flush}. */
-export const CHUNK_LENGTH = 65_536;
+import { compact } from "../../core/strings.js";
 
 /** The HTML of one render, shared by a template and its partials. */
 export class Output {
@@ -16,9 +14,7 @@ export class Output {
 
   flush(text: string): void {
     this.reserve(text.length);
-    // Reading a joined string makes it one block, which takes far less memory than its pieces.
-    text.charCodeAt(0);
-    this.#flushed += text;
+    this.#flushed += compact(text);
   }
 
   /** Refuses text that would not fit. */

@@ -1,7 +1,8 @@
 import { escapeHtml } from "../../core/escape.js";
+import { CHUNK_LENGTH } from "../../core/strings.js";
 import type { RenderContext } from "../../core/template.js";
 import { innerScope, lookUp, type Path, type Scope } from "./lookup.js";
-import { CHUNK_LENGTH, Output } from "./output.js";
+import { Output } from "./output.js";
 import { compile, type Expansion, type Program, type Step } from "./steps.js";
 import type { Delimiters } from "./tags.js";
 

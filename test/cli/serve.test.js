@@ -1,0 +1,42 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { expect, onTestFinished, test } from "vitest";
+import { ViewResolver } from "../../src/index.js";
+import { BIN, cli, folderOf } from "../support/node.js";
+
+test("serve answers on loopback with views and pages, and ends cleanly on SIGTERM", async () => {
+  const cwd = folderOf({
+    "views/a.tpl": "a{{>b}}",
+    "views/b.tpl": "b",
+    "site/index.html": "home",
+    "site/docs/index.html": "docs",
+    "site/app.js": "",
+    "site/.env": "SECRET",
+  });
+  const child = spawn(
+    process.execPath,
+    [BIN, "serve", "--port", "0", "--cors", "--public", "site"],
+    { cwd },
+  );
+  onTestFinished(() => child.kill());
+  const [origin, port] = /http:\/\/127\.0\.0\.1:(\d+)/.exec((await once(child.stdout, "data"))[0]);
+  const get = (path) => fetch(origin + path);
+
+  expect((await new ViewResolver({ baseUrl: `${origin}/views` }).resolve("a")).render()).toBe("ab");
+  expect((await get("/views/a.tpl")).headers.get("access-control-allow-origin")).toBe("*");
+  expect([await (await get("/")).text(), await (await get("/docs")).text()]).toEqual([
+    "home",
+    "docs",
+  ]);
+  expect((await get("/app.js")).headers.get("content-type")).toMatch(/^text\/javascript/);
+  expect([(await get("/.env")).status, (await get("/..%2fviews/a.tpl")).status]).toEqual([
+    404, 400,
+  ]);
+  expect(await cli(["serve", "--port", port], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("in use"),
+  });
+
+  child.kill("SIGTERM");
+  expect(await once(child, "exit")).toEqual([0, null]);
+});

@@ -1,0 +1,114 @@
+import { expect, test } from "vitest";
+import { userEvent } from "vitest/browser";
+import { morph } from "../../src/engine/morph.js";
+import { mount } from "../support/dom.js";
+import { engineOf } from "../support/views.js";
+
+const engine = engineOf({ raw: "{{{.}}}" }, {}, { inject: morph });
+const show = (html, target) => engine.render("raw", html, target);
+
+test.each(['<input name="q" value="">', '<textarea name="q"></textarea>', '<input id="q">'])(
+  "focus, caret and typed text survive in %s, though a message appears above it",
+  async (field) => {
+    const root = mount(`<form>${field}</form>`);
+    const input = root.querySelector("form > *");
+    await userEvent.type(input, "hello");
+    input.setSelectionRange(2, 4);
+    await show(`<h2>New</h2><form><p>Error</p>${field.replace(" ", ' class="bad" ')}</form>`, root);
+    expect(document.activeElement).toBe(input);
+    expect(input).toMatchObject({
+      value: "hello",
+      selectionStart: 2,
+      selectionEnd: 4,
+      className: "bad",
+    });
+    input.form.reset();
+    expect(input.value).toBe("");
+  },
+);
+
+test("fields without the focus follow the view, so a render clears a form", async () => {
+  const html =
+    '<form><input name="title"><textarea></textarea><input type="checkbox"><select><option>a<option>b</select><button type="button">Go</button></form>';
+  const root = mount(html);
+  const [input, area, box, select, button] = root.firstChild.children;
+  await userEvent.type(input, "a");
+  await userEvent.type(area, "b");
+  await userEvent.click(box);
+  await userEvent.selectOptions(select, "b");
+  await userEvent.click(button);
+  await show(html, root);
+  expect([input.value, area.value, box.checked, select.value]).toEqual(["", "", false, "a"]);
+  await show(
+    html
+      .replace("<option>b", "<option selected>b")
+      .replace('"checkbox"', '"checkbox" checked')
+      .replace("</textarea>", "t</textarea>"),
+    root,
+  );
+  expect([area.value, box.checked, select.value]).toEqual(["t", true, "b"]);
+});
+
+test("a focused field follows the view once the view has caught up with it", async () => {
+  const root = mount("<input>");
+  await userEvent.type(root.firstChild, "sent");
+  await show('<input value="sent">', root);
+  await show('<input value="">', root);
+  expect(root.firstChild.value).toBe("");
+});
+
+test("reordered keyed rows keep their nodes, their scroll and the focus", async () => {
+  const row = (id) =>
+    `<tr id="${id}"><td><div style="height:9px;overflow:auto"><p style="height:99px"><input name="n"></p></div></td></tr>`;
+  const body = mount(`<table><tbody>${[..."abc"].map(row).join("")}</tbody></table>`).querySelector(
+    "tbody",
+  );
+  const [a, b, c] = body.rows;
+  await userEvent.type(c.querySelector("input"), "typed");
+  b.querySelector("div").scrollTop = 30;
+  await show([..."ncba"].map(row).join(""), body);
+  expect([...body.rows].map((tr) => [a, b, c].indexOf(tr))).toEqual([-1, 2, 1, 0]);
+  expect(b.querySelector("div").scrollTop).toBe(30);
+  expect(document.activeElement).toBe(c.querySelector("input"));
+  expect(document.activeElement.value).toBe("typed");
+});
+
+test("SVG is patched in place", async () => {
+  const group = mount('<svg><g><rect width="1" height="1"/></g></svg>').querySelector("g");
+  const rect = group.firstChild;
+  await show('<rect width="9" height="1"/><circle r="1"/>', group);
+  expect([
+    group.firstChild === rect,
+    rect.getBBox().width,
+    group.lastChild instanceof SVGCircleElement,
+  ]).toEqual([true, 9, true]);
+});
+
+test("a shadow root with several top-level nodes is patched, and keeps its focus", async () => {
+  const shadow = mount().attachShadow({ mode: "open" });
+  await show("a<input><p>1</p>", shadow);
+  const input = shadow.querySelector("input");
+  input.focus();
+  input.value = "typed";
+  await show("b<hr><input><p>2</p>c", shadow);
+  expect([shadow.innerHTML, shadow.activeElement === input, input.value]).toEqual([
+    "b<hr><input><p>2</p>c",
+    true,
+    "typed",
+  ]);
+});
+
+test("data-morph-skip leaves an element's children alone", async () => {
+  const root = mount("<div data-morph-skip><input></div>");
+  root.querySelector("input").value = "kept";
+  await show('<div data-morph-skip class="new"></div>', root);
+  expect([root.firstChild.className, root.querySelector("input").value]).toEqual(["new", "kept"]);
+});
+
+test("a <template> is updated, and a script that is patched stays inert", async () => {
+  const root = mount("<p><template>old</template></p>");
+  root.append(document.createElement("script"));
+  const html = "<p><template>new</template></p><script>window.ran = 1</script>";
+  await show(html, root);
+  expect([root.innerHTML, window.ran]).toEqual([html, undefined]);
+});

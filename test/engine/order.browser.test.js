@@ -1,0 +1,91 @@
+import { expect, test } from "vitest";
+import { mount } from "../support/dom.js";
+import { deferred, engineOf, failureOf, manualSource, tick } from "../support/views.js";
+
+function setUp() {
+  const source = manualSource();
+  const root = mount("old");
+  const engine = engineOf({}, { sources: [source] });
+  return {
+    source,
+    root,
+    engine,
+    render: (name, inject) => engine.render(name, {}, root, { inject }),
+  };
+}
+
+test.each(["abc", "acb", "bac", "bca", "cab", "cba"])(
+  "of three renders answered as %s, the last call's HTML stays",
+  async (order) => {
+    const { source, root, render } = setUp();
+    const renders = [..."abc"].map((name) => render(name));
+    for (const name of order) await source.answer(name, name);
+    expect((await Promise.all(renders)).map(({ html, injected }) => [html, injected])).toEqual([
+      ["a", false],
+      ["b", false],
+      ["c", true],
+    ]);
+    expect(root.innerHTML).toBe("c");
+  },
+);
+
+test("the latest call wins across engines and over renderSync, and ends aria-busy at once", async () => {
+  const { source, root, render } = setUp();
+  const slow = render("slow");
+  expect(root.ariaBusy).toBe("true");
+  engineOf({ now: "now" }).renderSync("now", {}, root);
+  expect(root.ariaBusy).toBe(null);
+  await source.answer("slow", "slow");
+  expect([(await slow).injected, root.innerHTML]).toEqual([false, "now"]);
+});
+
+test("appends and prepends land in call order, after an earlier replacement and past a failure", async () => {
+  const { source, root, render } = setUp();
+  const all = Promise.allSettled([
+    render("a"),
+    render("b", "append"),
+    render("x", "append"),
+    render("c", "append"),
+    render("d", "prepend"),
+  ]);
+  for (const name of "dcxb") await source.answer(name, name === "x" ? undefined : name);
+  expect(root.innerHTML).toBe("old");
+  await source.answer("a", "a");
+  await all;
+  expect([root.innerHTML, root.ariaBusy]).toEqual(["dabc", null]);
+});
+
+test("a later replacement overtakes appends, which do not wait for their turn any more", async () => {
+  const { source, root, render } = setUp();
+  render("never", "append");
+  const second = render("b", "append");
+  render("c");
+  await source.answer("b", "b");
+  expect((await second).injected).toBe(false);
+  await source.answer("c", "c");
+  expect(root.innerHTML).toBe("c");
+});
+
+test("when the latest call fails, an older one still writes nothing", async () => {
+  const { source, root, render } = setUp();
+  render("a");
+  const failure = failureOf(render("b"));
+  await source.answer("b", undefined);
+  await source.answer("a", "a");
+  expect([(await failure).code, root.innerHTML]).toEqual(["not-found", "old"]);
+});
+
+test("data and templates load side by side, and failing data cancels the templates", async () => {
+  const { source, root, engine } = setUp();
+  const [data, failing] = [deferred(), deferred()];
+  const render = engine.render("a", data.promise, root);
+  await source.answer("a", "{{x}}");
+  data.resolve({ x: 1 });
+  expect((await render).html).toBe("1");
+
+  const failure = failureOf(engine.render("b", failing.promise, root));
+  failing.reject("no data");
+  expect(await failure).toBe("no data");
+  await tick();
+  expect(source.calls[1].signal.aborted).toBe(true);
+});

@@ -1,0 +1,122 @@
+import { expect, test } from "vitest";
+import { userEvent } from "vitest/browser";
+import { lazy, Module } from "../../src/modules/index.js";
+import { started } from "../support/dom.js";
+import { deferred, tick } from "../support/views.js";
+
+function fruit() {
+  const calls = [];
+  class Fruit extends Module {
+    field = () => calls.push("field");
+    start() {
+      this.assigned = () => calls.push("assigned");
+    }
+    stop() {
+      calls.push("stop");
+    }
+    get getter() {
+      return calls.push("getter");
+    }
+    note(event, element, params) {
+      if (event.type === "submit") event.preventDefault();
+      calls.push(
+        [this.element.id, event.type, element.localName, ...Object.values(params)].join(" ").trim(),
+      );
+    }
+    halt(event) {
+      event.stopPropagation();
+    }
+    async fail() {
+      throw new Error("boom");
+    }
+  }
+  return { calls, Fruit, modules: { x: Fruit } };
+}
+
+test("the default event is submit for a form, change for a field, and else click", async () => {
+  const { calls, modules } = fruit();
+  const { $ } = await started(
+    `<form data-modules="x" data-actions="x.note"><input type="checkbox" data-actions="x.note">
+      <button data-actions="x.note" data-action-params='{"n": 7}'><b>Go</b></button></form>`,
+    { modules },
+  );
+  $("input").click();
+  $("b").click();
+  expect(calls).toEqual(["change input", "click button 7", "submit form"]);
+});
+
+test("named events work in HTML that is rendered later, focus and blur too", async () => {
+  const { calls, modules } = fruit();
+  const views = { a: '<input data-actions="focus->x.note keydown->x.note blur->x.note">' };
+  const { app, $ } = await started('<div data-modules="x"></div>', { modules, views });
+  await app.get($("div")).render("a");
+  await userEvent.type($("input"), "a");
+  $("input").blur();
+  expect(calls).toEqual(["focus input", "keydown input", "blur input"]);
+});
+
+test("an action goes to the nearest module with that name or controllerId, and may stop there", async () => {
+  const { calls, modules } = fruit();
+  const { $ } = await started(
+    `<div id="outer" data-modules="x" data-module-options='{"controllerId": "top"}' data-actions="x.note">
+      <p id="inner" data-modules="x"><b data-actions="x.note top.note x.field x.halt"></b></p></div>`,
+    { modules },
+  );
+  $("b").click();
+  expect(calls).toEqual(["inner click b", "outer click b", "field"]);
+});
+
+test("an action inside a shadow root is delivered once", async () => {
+  const { calls, modules } = fruit();
+  const { app, $ } = await started('<div data-modules="x"></div>', {
+    modules,
+    views: { a: '<b data-actions="x.note"></b>' },
+  });
+  const shadow = $("div").attachShadow({ mode: "open" });
+  await app.get($("div")).render("a", {}, shadow);
+  shadow.firstChild.click();
+  expect(calls).toEqual(["click b"]);
+});
+
+test.each([
+  "x.constructor",
+  "x.stop",
+  "x.start",
+  "x.render",
+  "x.toString",
+  "x.__proto__",
+  "x.getter",
+  "x.assigned",
+  "x.nope",
+  "y.note",
+  "x",
+  "x.fail",
+])('"%s" calls nothing of use, and is reported', async (action) => {
+  const { calls, modules } = fruit();
+  const { $, errors } = await started(`<p data-modules="x" data-actions="${action}"></p>`, {
+    modules,
+  });
+  $("p").click();
+  await tick();
+  expect(calls).toEqual([]);
+  expect(errors).toMatchObject([{ code: "action", element: $("p") }]);
+});
+
+test.each(["", 'data-module-lazyload="click"', 'data-module-lazyload="never"'])(
+  "with [%s], a click and a submit before the code arrives are delivered once, and the page stays",
+  async (attribute) => {
+    const { calls, Fruit } = fruit();
+    const code = deferred();
+    const { root, $ } = await started("", { modules: { x: lazy(() => code.promise) } });
+    root.innerHTML = `<form data-modules="x" ${attribute} data-actions="x.note"><b data-actions="x.note"></b></form>`;
+    await tick();
+    $("b").click();
+    const leaves = $("form").dispatchEvent(
+      new Event("submit", { bubbles: true, cancelable: true }),
+    );
+    expect([leaves, calls]).toEqual([false, []]);
+    code.resolve({ default: Fruit });
+    await tick();
+    expect(calls).toEqual(["click b", "submit form"]);
+  },
+);

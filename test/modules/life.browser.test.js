@@ -1,0 +1,257 @@
+import { expect, test, vi } from "vitest";
+import { morph } from "../../src/engine/morph.js";
+import { lazy, Module } from "../../src/modules/index.js";
+import { appOf, mount, started } from "../support/dom.js";
+import { deferred, engineOf, manualSource, tick } from "../support/views.js";
+
+function recorder() {
+  const log = [];
+  class Item extends Module {
+    start() {
+      log.push(`start ${this.element.id}`);
+    }
+    stop() {
+      log.push(`stop ${this.element.id}`);
+    }
+    update() {
+      log.push(`update ${this.element.id} ${this.options.n}`);
+    }
+  }
+  return { log, modules: { item: Item, other: class extends Item {} } };
+}
+
+const item = (id, more = "") => `<p id="${id}" data-modules="item" ${more}></p>`;
+
+test("modules in rendered HTML start and those in replaced HTML stop, once each, stops first", async () => {
+  const { log, modules } = recorder();
+  const views = { one: item("a") + item("b"), two: `<div>${item("c")}</div>` };
+  const { app, root } = await started('<div data-modules="host"></div>', {
+    views,
+    modules: { ...modules, host: class extends Module {} },
+  });
+  const host = app.get(root.firstChild);
+  await host.render("one");
+  expect(log).toEqual(["start a", "start b"]);
+  await host.render("two");
+  await tick();
+  expect(log.slice(2)).toEqual(["stop a", "stop b", "start c"]);
+});
+
+test("modules follow the DOM whoever changes it, and a moved element keeps its module", async () => {
+  const { log, modules } = recorder();
+  const { app, root, $ } = await started("<div></div>", { modules });
+  root.insertAdjacentHTML("beforeend", item("a"));
+  await tick();
+  const element = $("#a");
+  const module = app.get(element);
+  root.firstChild.append(element);
+  await tick();
+  expect(app.get(element)).toBe(module);
+  element.dataset.modules = "other item";
+  await tick();
+  expect([app.get(element, "item"), element.className]).toEqual([module, "module item other"]);
+  root.firstChild.remove();
+  await tick();
+  expect(log).toEqual(["start a", "start a", "stop a", "stop a"]);
+  expect([module.signal.aborted, element.className, app.get(element)]).toEqual([
+    true,
+    "",
+    undefined,
+  ]);
+});
+
+test("after a morph a kept module keeps running and its classes, and updates with its new options", async () => {
+  const { log, modules } = recorder();
+  const views = {
+    a:
+      item("a", `class="own" data-module-options='{"n": {{n}} }'`) +
+      "{{#more}}" +
+      item("b") +
+      "{{/more}}",
+  };
+  const { engine, root, $ } = await started("", { views, modules });
+  await engine.render("a", { n: 1 }, root, { inject: morph });
+  await engine.render("a", { n: 2, more: true }, root, { inject: morph });
+  expect(log).toEqual(["start a", "start b", "update a 2"]);
+  expect($("#a").className).toBe("own module item");
+});
+
+test.each([
+  ["once", '<div data-modules="again"></div>', {}],
+  ["twice", '<div data-modules="again"></div>'.repeat(2), {}],
+  ["in its own place", '<div data-modules="again"></div>', { inject: "outer" }],
+])(
+  "a module that renders its own tag %s ends in one clear error",
+  { timeout: 60_000 },
+  async (_, view, options) => {
+    class Again extends Module {
+      start() {
+        return this.render("view", {}, this.element, options);
+      }
+    }
+    const { errors } = await started('<div data-modules="again"></div>', {
+      views: { view },
+      modules: { again: Again },
+    });
+    await tick();
+    expect(errors).toMatchObject([
+      { code: "recursion", message: expect.stringContaining("own tag") },
+    ]);
+  },
+);
+
+test("markup that nests one module deeply is no recursion", async () => {
+  const { log, modules } = recorder();
+  const { errors } = await started('<div data-modules="item">'.repeat(100), { modules });
+  expect([errors, log.length]).toEqual([[], 100]);
+});
+
+test("a module removed while its view or its code loads writes nothing and reports nothing", async () => {
+  const source = manualSource();
+  const code = deferred();
+  const { log, modules } = recorder();
+  class Slow extends Module {
+    async start() {
+      await this.render("slow");
+      this.named("missing").focus();
+    }
+  }
+  const { app, root, errors } = appOf('<p data-modules="slow">old</p><p data-modules="late"></p>', {
+    engine: engineOf({}, { sources: [source] }),
+    modules: { slow: Slow, late: lazy(() => code.promise) },
+  });
+  const start = app.start();
+  const elements = [...root.children];
+  expect(elements.map(({ className }) => className)).toEqual([
+    "module slow loading",
+    "module late loading",
+  ]);
+  root.replaceChildren();
+  await start;
+  code.resolve({ default: modules.item });
+  await source.answer("slow", "new");
+  expect([elements[0].innerHTML, errors, log, source.calls[0].signal.aborted]).toEqual([
+    "old",
+    [],
+    [],
+    true,
+  ]);
+});
+
+test("each fault reaches onError with its element, and the neighbours run", async () => {
+  const { log, modules } = recorder();
+  const cause = new Error("boom");
+  const faulty = {
+    needy: class extends Module {
+      static required = ["postId"];
+    },
+    throws: class extends Module {
+      start() {
+        throw cause;
+      }
+    },
+    rejects: class extends Module {
+      start = () => Promise.reject(cause);
+    },
+    offline: lazy(() => Promise.reject(cause)),
+    plain: class {},
+  };
+  const names = ["itme", "constructor", "Date", "needy", "throws", "plain", "offline", "rejects"];
+  const html =
+    item("bad", 'data-module-options="{n: 1}"') +
+    names.map((name) => `<p data-modules="${name}"></p>`).join("") +
+    item("good");
+  const onError = vi.fn();
+  const { app, root } = appOf(html, { modules: { ...modules, ...faulty }, onError });
+  const topics = [];
+  app.subscribe("error.*", (_, topic) => topics.push(topic));
+  await app.start();
+
+  const faultAt = (element) =>
+    onError.mock.calls
+      .filter(([, at]) => at === element)
+      .map(([error]) => error.message)
+      .join();
+  expect([...root.children].map(faultAt)).toEqual(
+    [
+      /"item" \(options\).*not a JSON object/,
+      /"itme".*Registered: item/,
+      /missing/,
+      /missing/,
+      /"postId" is required/,
+      /boom/,
+      /extends Module/,
+      /\(load\): boom/,
+      /boom/,
+      /^$/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  );
+  expect(topics).toEqual(onError.mock.calls.map(([error]) => `error.${error.code}`));
+  expect(onError.mock.lastCall[0].cause).toBe(cause);
+  expect(log).toEqual(["start good"]);
+});
+
+test("start() twice starts and reports once, and both calls wait for a slow start", async () => {
+  const gate = deferred();
+  const start = vi.fn(() => gate.promise);
+  const { app, errors } = appOf('<p data-modules="slow nope"></p>', {
+    modules: {
+      slow: class extends Module {
+        start = start;
+      },
+    },
+  });
+  const ready = vi.fn();
+  app.subscribe("app.ready", ready);
+  const both = Promise.race([app.start(), app.start()]).then(() => "done");
+  expect(await Promise.race([both, tick()])).toBe(undefined);
+  gate.resolve();
+  await both;
+  await tick();
+  expect([start.mock.calls.length, errors.length, ready.mock.calls.length]).toEqual([1, 1, 1]);
+});
+
+test("stop(element) and start(element) act on that part, and stop() on everything", async () => {
+  const { log, modules } = recorder();
+  const { app, root, $ } = await started(item("a") + item("b"), { modules });
+  app.stop($("#a"));
+  await app.start($("#a"));
+  app.stop();
+  root.innerHTML = item("c");
+  await tick();
+  expect(log.slice(2, 4)).toEqual(["stop a", "start a"]);
+  expect(log.slice(4).sort()).toEqual(["stop a", "stop b"]);
+});
+
+test("start(root) leaves the rest of the page alone, and ends when the root leaves", async () => {
+  const { log, modules } = recorder();
+  mount(item("outside"));
+  const { app, root } = appOf(item("a"), { modules });
+  await app.start(root);
+  root.remove();
+  await tick();
+  expect(log).toEqual(["start a", "stop a"]);
+});
+
+test("register() starts the elements that named the module before", async () => {
+  const { log, modules } = recorder();
+  const { app } = await started(item("a"), {});
+  app.register("item", modules.item);
+  expect(log).toEqual(["start a"]);
+});
+
+test("modules that are rendered into a shadow root live and die with its host", async () => {
+  const { log, modules } = recorder();
+  class Host extends Module {
+    start() {
+      return this.render("a", {}, this.element.attachShadow({ mode: "open" }));
+    }
+  }
+  const { root } = await started('<div data-modules="host"></div>', {
+    views: { a: item("a") },
+    modules: { ...modules, host: Host },
+  });
+  root.replaceChildren();
+  await tick();
+  expect(log).toEqual(["start a", "stop a"]);
+});

@@ -1,0 +1,108 @@
+import Handlebars from "handlebars";
+import { expect, test } from "vitest";
+import { handlebars } from "../../src/providers/handlebars/index.js";
+import { countingSource, engineOf } from "../support/views.js";
+
+function setUp(templates, options, resolverOptions) {
+  const source = countingSource(templates);
+  const engine = engineOf(
+    {},
+    { sources: [source], provider: handlebars(options), ...resolverOptions },
+  );
+  return {
+    asked: source.asked,
+    resolver: engine.resolver,
+    render: (data) => engine.renderToString("main", data),
+  };
+}
+
+test.each([
+  [
+    "partials in blocks, not in comments",
+    { main: "{{!-- {{> ghost}} --}}{{#if no}}{{else}}{{> a}}{{/if}}", a: "{{x}}" },
+  ],
+  [
+    "contexts, hashes and @ variables",
+    { main: "{{#each list}}{{> a this y=2}}{{/each}}", a: "{{@index}}{{n}}{{y}}{{@root.x}}" },
+  ],
+  ["indentation", { main: "<ul>\n  {{> a}}\n</ul>", a: "1\n2\n" }],
+  [
+    "partial blocks",
+    { main: "{{#> frame}}{{> a}}{{/frame}}", frame: "[{{> @partial-block}}]", a: "a" },
+  ],
+  [
+    "inline partials for a layout",
+    { main: '{{#> frame}}{{#*inline "body"}}{{x}}{{/inline}}{{/frame}}', frame: "[{{> body}}]" },
+  ],
+  ["dynamic partials", { main: '{{#each list}}{{> (lookup . "kind")}}{{/each}}', a: "A", b: "B" }],
+])("%s: the output is Handlebars's, and each file loads once", async (_, templates) => {
+  const data = {
+    x: "<",
+    list: [
+      { n: 1, kind: "a" },
+      { n: 2, kind: "b" },
+    ],
+  };
+  const { render, asked } = setUp(templates);
+  expect(await render(data)).toBe(
+    Handlebars.compile(templates.main)(data, { partials: { ...templates } }),
+  );
+  expect(asked.sort()).toEqual(Object.keys(templates).sort());
+});
+
+test("a partial block falls back to its content if the partial is missing", async () => {
+  expect(await setUp({ main: "{{#> nope}}fallback{{/nope}}" }).render()).toBe("fallback");
+});
+
+test("a relative name in a partial block starts at the file that it stands in", async () => {
+  const templates = {
+    main: "{{> a/page}}",
+    "a/page": "{{#> b/frame}}{{> ./x}}{{/b/frame}}",
+    "b/frame": "{{> ./x}}{{> @partial-block}}",
+    "a/x": "a",
+    "b/x": "b",
+  };
+  expect(await setUp(templates).render()).toBe("ba");
+});
+
+test("helpers and an instance's own partials work at any depth, and the instance stays as it was", async () => {
+  const instance = Handlebars.create();
+  instance.registerHelper("twice", (n) => n * 2);
+  instance.registerPartial("own", "own");
+  const { render } = setUp(
+    { main: "{{> a}}", a: "{{twice 2}}{{loud 'a'}}{{> own}}" },
+    { instance, helpers: { loud: (s) => s.toUpperCase() } },
+  );
+  expect(await render()).toBe("4Aown");
+  expect([Object.keys(instance.partials), instance.helpers.loud]).toEqual([["own"], undefined]);
+});
+
+test("a precompiled template includes Mustache and is included by it", async () => {
+  const engine = engineOf({ main: "1{{#x}}{{> middle}}{{/x}}5", leaf: "{{n}}" });
+  const specification = new Function(`return ${Handlebars.precompile("2{{> leaf}}4")}`)();
+  engine.resolver.add("middle", handlebars().precompiled(specification));
+  expect(await engine.renderToString("main", { x: { n: 3 } })).toBe("12345");
+});
+
+test.each([
+  ["a\nb\n  {{#if x}}\nd", 3, 3, /Unclosed section "if"/],
+  ["a\n{{#if x}}{{/each}}", 2, 1, /if doesn't match each/],
+  ["a\n{{x y=}}", 2, expect.any(Number), /Expecting/],
+])("%j is a syntax error on line %i", async (a, line, column, message) => {
+  await expect(setUp({ main: "{{> a}}", a }).render()).rejects.toMatchObject({
+    code: "syntax",
+    chain: ["main", "a"],
+    line,
+    column,
+    message: expect.stringMatching(message),
+  });
+});
+
+test.each([
+  ["not-found", "{{> nope}}"],
+  ["render-failed", "{{nope 1}}"],
+  ["limit", "{{> main}}"],
+  ["limit", `${"{{#if a}}".repeat(257)}${"{{/if}}".repeat(257)}`],
+])("a fault is a ViewError: %s", async (code, main) => {
+  await expect(setUp({ main }).render({})).rejects.toMatchObject({ name: "ViewError", code });
+});

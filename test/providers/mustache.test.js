@@ -1,0 +1,161 @@
+import Mustache from "mustache";
+import { expect, onTestFinished, test } from "vitest";
+import { mustache } from "../../src/index.js";
+import { engineOf } from "../support/views.js";
+
+const render = (main, data, partials, options) =>
+  engineOf({ main, ...partials }, { provider: mustache(options) }).renderToString("main", data);
+
+class Person {
+  #name = "Reader";
+  get name() {
+    return this.#name;
+  }
+  greeting() {
+    return `Hello, ${this.#name}`;
+  }
+}
+
+test.each([
+  [
+    "escaping",
+    "{{a}} {{{a}}} {{&a}}",
+    { a: "<'/`=\"&>" },
+    "&lt;&#39;&#x2F;&#x60;&#x3D;&quot;&amp;&gt; <'/`=\"&> <'/`=\"&>",
+  ],
+  ["zero and false", "{{a}} {{b}} {{c}}|", { a: 0, b: false, c: null }, "0 false |"],
+  [
+    "a broken dotted name, which does not look further up",
+    "{{#x}}[{{a.b}}]{{/x}}",
+    { a: { b: 1 }, x: { a: {} } },
+    "[]",
+  ],
+  [
+    "members of built-ins",
+    "{{constructor}}{{__proto__}}{{toString}}{{a.map}}{{s.trim}}{{a.constructor.name}}",
+    { a: [], s: "s" },
+    "",
+  ],
+  ["own members with such names", "{{constructor}}", { constructor: "own" }, "own"],
+  [
+    "classes",
+    "{{p.name}} {{p.greeting}} {{#p}}{{greeting}}{{constructor}}{{/p}}",
+    { p: new Person() },
+    "Reader Hello, Reader Hello, Reader",
+  ],
+  ["length", "{{a.length}} {{s.length}}", { a: [1, 2], s: "abc" }, "2 3"],
+  ["null in a list", "{{#a}}{{b}}{{/a}}", { a: [null], b: 1 }, "1"],
+  ["no data", "a{{b}}", undefined, "a"],
+  ["a function's result, as text", "{{f}}", { f: () => "{{secret}}", secret: 1 }, "{{secret}}"],
+  [
+    "a wrapping function",
+    "{{#f}}{{a}}{{/f}}",
+    { a: 1, f: () => (text, expand) => `${text}=${expand(text)}` },
+    "{{a}}=1",
+  ],
+])("renders %s", async (_, template, data, expected) => {
+  expect(await render(template, data)).toBe(expected);
+});
+
+test("a polluted Object.prototype does not show", async () => {
+  const engine = engineOf({ a: "[{{polluted}}{{b.polluted}}]" });
+  await engine.resolver.prefetch("a");
+  Object.prototype.polluted = "x";
+  onTestFinished(() => delete Object.prototype.polluted);
+  expect(engine.renderSync("a", { b: {} }).html).toBe("[]");
+});
+
+test("<<> name>> is a partial at every depth with delimiters, and in one file after a change", async () => {
+  const partials = { b: "<<> c>>{{x}}", c: "<<x>>" };
+  expect(await render("<<> b>>", { x: 1 }, partials, { delimiters: ["<<", ">>"] })).toBe("1{{x}}");
+  expect(await render("{{=<< >>=}}<<> b>>", { x: 1 }, partials)).toBe("<<> c>>1");
+  expect(Mustache.tags).toEqual(["{{", "}}"]);
+  expect(() => mustache({ delimiters: ["", ""] })).toThrow("delimiters");
+});
+
+test("escape replaces the escaping, and gets the value as it is", async () => {
+  expect(await render("{{a}}{{{a}}}", { a: 1 }, {}, { escape: (value) => typeof value })).toBe(
+    "number1",
+  );
+});
+
+test('with lambdas: "spec", what a function returns is a template', async () => {
+  const data = {
+    a: "<",
+    value: () => "{{{a}}}",
+    wrap: (text) => `[${text}{{>p}}]`,
+    list: () => [1, 2],
+  };
+  expect(
+    await render(
+      "{{value}}{{#wrap}}{{a}}{{/wrap}}{{#list}}{{.}}{{/list}}",
+      data,
+      { p: "p" },
+      { lambdas: "spec" },
+    ),
+  ).toBe("&lt;[&lt;p]12");
+});
+
+const LAYOUTS = {
+  "core/modal": "<div>\n  {{$body}}\n  none\n  {{/body}}\n</div>\n",
+  "core/titled": "{{<./modal}}{{$body}}{{$title}}untitled{{/title}}\n{{/body}}{{/./modal}}",
+  card: "({{$body}}{{/body}})",
+  "blog/post": "{{<card}}{{$body}}{{>./byline}}{{/body}}{{/card}}",
+  "blog/byline": "byline",
+};
+
+test.each([
+  ["defaults", "{{< core/modal }}{{/ core/modal }}", "<div>\n  none\n</div>\n"],
+  [
+    "an override, indented anew",
+    "{{<core/modal}}\n  ignored {{>ghost}}\n  {{$body}}\n      a\n        b\n  {{/body}}\n{{/core/modal}}\n",
+    "<div>\n  a\n    b\n</div>\n",
+  ],
+  ["two levels", "{{<core/titled}}{{$title}}T{{/title}}{{/core/titled}}", "<div>\n  T\n</div>\n"],
+  [
+    "a layout inside its own block",
+    "{{<card}}{{$body}}{{<card}}{{$body}}x{{/body}}{{/card}}{{/body}}{{/card}}",
+    "((x))",
+  ],
+  ["a relative partial in an override", "{{>blog/post}}", "(byline)"],
+  ["a dynamic parent", "{{<*kind}}{{$body}}x{{/body}}{{/*kind}}", "(x)"],
+  ["other delimiters", "{{=[ ]=}}[<card][$body]x[/body][/card]", "(x)"],
+])("layouts: %s", async (_, template, expected) => {
+  expect(await render(template, { kind: "card" }, LAYOUTS)).toBe(expected);
+});
+
+test("parents, and partials in overrides, are known before the render", () => {
+  expect(
+    mustache().compile("{{<a}}{{$x}}{{>b}}{{/x}}{{/a}}{{>*c}}{{! {{>d}}", "main").partials,
+  ).toEqual(["a", "b"]);
+});
+
+test.each([
+  ["a\n {{b", 2, 2, "Unclosed tag: end it with }}."],
+  ["{{{b}}", 1, 1, "Unclosed tag: end it with }}}."],
+  ["a{{/b}}", 1, 2, 'Unopened section "b".'],
+  ["{{#a}}\n{{#b}}\n{{/a}}", 2, 1, 'Unclosed section "b"; line 3 closes "a" instead.'],
+  ["{{<a}}", 1, 1, 'Unclosed section "a".'],
+  ["{{=a=}}", 1, 1, "Name two delimiters, as in {{=<% %>=}}."],
+])("%j is a syntax error at %i:%i", async (template, line, column, reason) => {
+  await expect(render(template)).rejects.toMatchObject({ code: "syntax", line, column, reason });
+});
+
+test("a function that throws is render-failed, in the partial that called it", async () => {
+  const cause = new RangeError("Invalid time value");
+  const f = () => {
+    throw cause;
+  };
+  await expect(render("{{>p}}", { f }, { p: "{{f}}" })).rejects.toMatchObject({
+    code: "render-failed",
+    chain: ["main", "p"],
+    cause,
+  });
+});
+
+test("output longer than a chunk stays whole and in order across partials", async () => {
+  const rows = Array.from({ length: 30_000 }, (_, i) => i);
+  expect(await render("{{#rows}}{{>p}}{{/rows}}", { rows }, { p: "<{{.}}>" })).toBe(
+    rows.map((i) => `<${i}>`).join(""),
+  );
+});

@@ -1,0 +1,81 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { ViewResolver } from "../../src/index.js";
+import { countingSource, engineOf, manualSource } from "../support/views.js";
+
+function setUp(templates, cache) {
+  const source = countingSource(templates);
+  const engine = engineOf({}, { sources: [source], cache });
+  return {
+    asked: source.asked,
+    resolver: engine.resolver,
+    render: (name) => engine.renderToString(name),
+  };
+}
+
+test("invalidating a partial changes every view that includes it, and reloads nothing else", async () => {
+  const templates = { a: "a{{>p}}", b: "b{{>a}}", p: "1" };
+  const { asked, resolver, render } = setUp(templates);
+  await resolver.prefetch("a", "b");
+  templates.p = "2";
+  resolver.invalidate("./p");
+  expect([await render("a"), await render("b")]).toEqual(["a2", "ba2"]);
+  expect(asked).toEqual(["a", "b", "p", "p"]);
+});
+
+test.each([["a"], [undefined]])(
+  "an answer under way during invalidate(%j) does not refill the cache",
+  async (name) => {
+    const source = manualSource();
+    const resolver = new ViewResolver({ sources: [source] });
+    const old = resolver.resolve("a");
+    resolver.invalidate(name);
+    const fresh = resolver.resolve("a");
+    await source.answer("a", "new");
+    source.calls[0].resolve("old");
+    expect([
+      (await old).render(),
+      (await fresh).render(),
+      (await resolver.resolve("a")).render(),
+    ]).toEqual(["old", "new", "new"]);
+  },
+);
+
+test("nor does a partial that came along with such an answer", async () => {
+  const source = manualSource();
+  const resolver = new ViewResolver({ sources: [source] });
+  const view = resolver.resolve("a");
+  resolver.invalidate("p");
+  await source.answer("a", { text: "{{>p}}", templates: { p: "old" } });
+  await source.answer("p", "new");
+  expect((await view).render()).toBe("new");
+});
+
+test("the least recently used template goes first, counting use through a warm view", async () => {
+  const { asked, render } = setUp({ a: "{{>p}}", p: "", b: "", c: "" }, { max: 3 });
+  for (const name of ["a", "b", "a", "c", "a", "b"]) await render(name);
+  expect(asked).toEqual(["a", "p", "b", "c", "b"]);
+});
+
+test("a view larger than the cache renders whole", async () => {
+  expect(await setUp({ a: "a{{>b}}{{>c}}", b: "b{{>c}}", c: "c" }, { max: 1 }).render("a")).toBe(
+    "abcc",
+  );
+});
+
+test("cache: false shares only loads that overlap", async () => {
+  const { asked, render } = setUp({ a: "a" }, false);
+  await Promise.all([render("a"), render("a")]);
+  await render("a");
+  expect(asked).toEqual(["a", "a"]);
+});
+
+test("a view expires with its oldest template", async () => {
+  vi.useFakeTimers({ toFake: ["Date"] });
+  onTestFinished(() => vi.useRealTimers());
+  const { asked, render } = setUp({ a: "{{>p}}", p: "" }, { maxAge: 100 });
+  for (const name of ["p", "a", "a"]) {
+    await render(name);
+    vi.advanceTimersByTime(60);
+  }
+  expect(asked).toEqual(["p", "a", "p"]);
+});

@@ -1,0 +1,44 @@
+import { expect, test } from "vitest";
+import { engineOf } from "../support/views.js";
+
+const templates = { a: "{{>b}}{{>b}}", b: "{{#x}}{{#x}}{{>c}}{{/x}}{{/x}}", c: "12345" };
+const render = (limits) => engineOf(templates, { limits }).renderToString("a", { x: true });
+
+test.each([
+  ["templateBytes", templates.b.length],
+  ["templates", 3],
+  ["depth", 2],
+  ["includes", 4],
+  ["outputLength", 10],
+])("limits.%s lets %i through, and one less refuses by name", async (limit, needed) => {
+  expect(await render({ [limit]: needed })).toBe("1234512345");
+  await expect(render({ [limit]: needed - 1 })).rejects.toMatchObject({
+    code: "limit",
+    message: expect.stringContaining(`limits.${limit}`),
+  });
+});
+
+test("a leaf without its empty list is named as the usual cause of endless depth", async () => {
+  const engine = engineOf(
+    { node: "{{#children}}{{>node}}{{/children}}" },
+    { limits: { depth: undefined } },
+  );
+  await expect(engine.renderToString("node", { children: [{}] })).rejects.toThrow(
+    /over 256 .* leaf .* empty list/,
+  );
+});
+
+test("names from data count as templates of the view", async () => {
+  const engine = engineOf(
+    {},
+    { sources: [{ load: () => "{{#names}}{{>*.}}{{/names}}" }], limits: { templates: 3 } },
+  );
+  await expect(engine.renderToString("a", { names: ["b", "c", "d"] })).rejects.toThrow(
+    "limits.templates",
+  );
+});
+
+test("a stack that overflows within the limits is a limit error too", async () => {
+  const engine = engineOf({ a: `${"{{#x}}".repeat(250)}{{>a}}${"{{/x}}".repeat(250)}` });
+  await expect(engine.renderToString("a", { x: true })).rejects.toMatchObject({ code: "limit" });
+});

@@ -1,0 +1,76 @@
+import { expect, onTestFinished, test } from "vitest";
+import { embedded, RenderingEngine, ViewResolver } from "../../src/index.js";
+import { mount } from "../support/dom.js";
+
+const engineWith = (options) =>
+  new RenderingEngine(new ViewResolver({ sources: [embedded(options)] }));
+const urlOf = (text) => URL.createObjectURL(new Blob([text], { type: "text/html" }));
+
+test("script tags are templates by name or id, and render synchronously", () => {
+  mount(
+    `<script type="text/html" data-template-name='a/"b"'>1{{> c}}</script><script type="text/x-mustache" id="c">{{x}}</script>`,
+  );
+  expect(new RenderingEngine(new ViewResolver()).renderSync('a/"b"', { x: 2 }).html).toBe("12");
+});
+
+test.each([
+  '<div id="a" data-template-name="a">posing</div>',
+  '<template id="a">posing</template>',
+  '<script id="a">1</script>',
+  '<script type="module" id="a">1</script>',
+  '<script type="text/javascript" id="a">1</script>',
+])("%s is no template", async (html) => {
+  mount(html);
+  await expect(engineWith().renderToString("a")).rejects.toMatchObject({ code: "not-found" });
+});
+
+test("inside a container any element counts, and its escaped sigils are read back", async () => {
+  const container = mount(
+    '<template id="a">{{> b}}{{& x}}&gt;</template><div hidden id="b">{{< c}}{{/c}}</div><p id="c">c</p>',
+  );
+  expect(await engineWith({ container }).renderToString("a", { x: "<i>" })).toBe("c<i>&gt;");
+  await expect(engineWith({ container: "#nope" }).renderToString("a")).rejects.toThrow(
+    'container "#nope"',
+  );
+});
+
+test.each(["div", "template"])(
+  "a table section that the parser moved in a <%s> advises <script>",
+  async (tag) => {
+    const container = mount(
+      `<${tag} id="a"><table>{{#rows}}\n<tr><td>{{.}}</td></tr>{{/rows}}</table></${tag}>`,
+    );
+    await expect(engineWith({ container }).renderToString("a")).rejects.toMatchObject({
+      code: "syntax",
+      message: expect.stringContaining("<script"),
+    });
+  },
+);
+
+test("data-template-url remaps a partial, and data-template-method its method", async () => {
+  const url = urlOf("remote");
+  mount(`<script type="text/html" id="a">[{{> b}}]</script><script type="text/html" id="b" data-template-url="${url}"></script>
+    <script type="text/html" id="c" data-template-url="${url}" data-template-method="POST"></script>`);
+  const engine = engineWith({ retries: 0 });
+  expect(engine.resolver.urlFor("b")).toBe(url);
+  expect(await engine.renderToString("a")).toBe("[remote]");
+  await expect(engine.renderToString("c")).rejects.toThrow(`POST ${url}`);
+});
+
+test("with url, one file of many templates is fetched once", async () => {
+  const url = urlOf(
+    '<!doctype html><script type="text/html" id="a">a{{> b}}</script><template id="b">b</template><p id="c">c</p>',
+  );
+  const engine = engineWith({ url });
+  expect(await engine.renderToString("a")).toBe("ab");
+  URL.revokeObjectURL(url);
+  expect(await engine.renderToString("c")).toBe("c");
+});
+
+test("a relative baseUrl stays where it was when the page's URL changes", () => {
+  const resolver = new ViewResolver({ baseUrl: "views" });
+  const { href } = location;
+  onTestFinished(() => history.replaceState(null, "", href));
+  history.replaceState(null, "", "/deep/down/");
+  expect(resolver.urlFor("a")).toBe(new URL("views/a.tpl", href).href);
+});

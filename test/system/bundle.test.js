@@ -1,0 +1,56 @@
+import { join } from "node:path";
+import express from "express";
+import Handlebars from "handlebars";
+import { build } from "rolldown";
+import { expect, test } from "vitest";
+import { root } from "../../scripts/run.js";
+import { listen, projectOf } from "../support/node.js";
+import { useChromium } from "../support/pages.js";
+
+const open = useChromium();
+
+test("app.start() before the document is parsed waits for the rest of it", async () => {
+  let finish;
+  const { origin } = await listen(
+    express()
+      .use(express.static(join(root, "dist")))
+      .get("/called", (_, response) => response.end(() => finish()))
+      .get("/", (_, response) => {
+        response.type("html").write(`<!doctype html><script type="module" async>
+          import { Application, Module } from "/viewhound.min.js";
+          class Count extends Module { start() { document.title += this.element.children.length; } }
+          const app = new Application({ modules: { count: Count } });
+          const start = app.start();
+          document.title = document.readyState + ":";
+          fetch("/called");
+          await start;
+          document.title += " ready";
+        </script><ul data-modules="count"><li>`);
+        finish = () => response.end("<li><li></ul>");
+      }),
+  );
+  const { page } = await open(origin);
+  await expect.poll(() => page.title()).toBe("loading:3 ready");
+});
+
+test("where eval is forbidden, precompiled Handlebars renders, and plain text says why it cannot", async () => {
+  const dir = projectOf({
+    "index.html":
+      '<!doctype html><meta http-equiv="content-security-policy" content="script-src \'self\'"><script type="module" src="out.js"></script>',
+    "main.js": `import { RenderingEngine, ViewResolver } from "viewhound";
+      import { handlebars } from "viewhound/handlebars";
+      const provider = handlebars();
+      const engine = new RenderingEngine(new ViewResolver({ provider }));
+      engine.resolver.add("a", provider.precompiled(${Handlebars.precompile("a{{> b}}")}, ["b"]));
+      engine.resolver.add("b", provider.precompiled(${Handlebars.precompile("{{n}}")}));
+      engine.resolver.add("text", "{{n}}");
+      document.title = await engine.renderToString("a", { n: 1 }) + " " + await engine.renderToString("text").catch(String);`,
+  });
+  await build({
+    input: join(dir, "main.js"),
+    platform: "browser",
+    output: { file: join(dir, "out.js") },
+  });
+  const { page } = await open((await listen(express().use(express.static(dir)))).origin);
+  await expect.poll(() => page.title()).toMatch(/^a1 .*forbids eval.*precompiled/);
+});

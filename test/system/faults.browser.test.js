@@ -1,0 +1,161 @@
+import fc from "fast-check";
+import ky from "ky";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { RenderingEngine, ViewError, ViewResolver } from "../../src/index.js";
+import { mount } from "../support/dom.js";
+import {
+  abort,
+  answer,
+  cache,
+  edit,
+  graph,
+  render,
+  renderAll,
+  Site,
+} from "../support/schedules.js";
+
+const TIMEOUT = 5000;
+
+const step = fc.oneof(
+  { weight: 4, arbitrary: render },
+  { weight: 8, arbitrary: fc.record({ type: fc.constant("deliver"), pick: fc.nat() }) },
+  { weight: 2, arbitrary: edit },
+  abort,
+  fc.record({ type: fc.constant("wait"), ms: fc.constantFrom(400, 1100, TIMEOUT) }),
+);
+
+/** Lets time pass, and then all that it set off. A real timer would wait 4 ms for that. */
+function pass(ms) {
+  vi.advanceTimersByTime(ms);
+  return scheduler.postTask(() => {}, { priority: "background" });
+}
+
+/** A network that the schedule drives. An answer is made when it is asked for, and comes later. */
+function networkOf(site, answers) {
+  const network = { waiting: [], isHealed: false };
+  network.fetch = ({ url, signal }) =>
+    new Promise((resolve, reject) => {
+      const kind = network.isHealed ? "text" : (answers.pop() ?? "text");
+      const { body, ...init } = site.answer(url, kind);
+      const stream = new ReadableStream({
+        start(controller) {
+          const isWhole = kind !== "cut" && kind !== "stall";
+          controller.enqueue(new TextEncoder().encode(isWhole ? body : body.slice(0, 4)));
+          if (isWhole) controller.close();
+        },
+        pull: (controller) => kind === "cut" && controller.error(new TypeError("cut")),
+      });
+      const deliver = () =>
+        kind === "reset" ? reject(new TypeError("reset")) : resolve(new Response(stream, init));
+      signal.addEventListener("abort", () => reject(signal.reason));
+      if (network.isHealed) deliver();
+      else network.waiting.push(deliver);
+    });
+  return network;
+}
+
+/** A signal's controller, which knows the listeners that are still on it. */
+function watchedController() {
+  const controller = new AbortController();
+  const { signal } = controller;
+  controller.listeners = new Set();
+  signal.addEventListener = (type, listener, options) => {
+    controller.listeners.add(listener);
+    EventTarget.prototype.addEventListener.call(signal, type, listener, options);
+  };
+  signal.removeEventListener = (_type, listener) => controller.listeners.delete(listener);
+  return controller;
+}
+
+function checkCall(call, site) {
+  const { result, error, controller } = call;
+  expect(controller.signal.aborted ? 0 : controller.listeners.size).toBe(0);
+  if (!result) {
+    expect(error === "aborted" || error instanceof ViewError, `settled, with ${error}`).toBe(true);
+    return;
+  }
+  const withoutVersions = (html) => html.replace(/v\d+/g, "");
+  expect(withoutVersions(result.html)).toBe(withoutVersions(site.html(call.file, call.id)));
+  for (const [, n, version] of result.html.matchAll(/(\d)v(\d+)/g)) {
+    expect(Number(version), "nothing older than the call").toBeGreaterThanOrEqual(call.versions[n]);
+  }
+  expect(result.injected).toBe(!call.isOvertaken);
+}
+
+async function play(root, partials, cacheOptions, answers, steps) {
+  const site = new Site(partials);
+  const network = networkOf(site, [...answers]);
+  const resolver = new ViewResolver({
+    cache: cacheOptions,
+    timeout: TIMEOUT,
+    client: ky.create({ fetch: network.fetch }),
+  });
+  const engine = new RenderingEngine(resolver);
+  root.innerHTML = "<p>old</p><p>old</p>";
+  const calls = [];
+  const pending = () => calls.filter((call) => !("result" in call || "error" in call));
+
+  const actions = {
+    render({ file, target, inject }) {
+      for (const call of pending())
+        call.isOvertaken ||= call.target === target && inject === "replace";
+      const call = {
+        id: calls.length,
+        file,
+        target,
+        inject,
+        versions: [...site.versions],
+        controller: watchedController(),
+      };
+      calls.push(call);
+      engine
+        .render(`${file}`, call, root.children[target], { inject, signal: call.controller.signal })
+        .then(
+          (result) => Object.assign(call, { result }),
+          (error) => Object.assign(call, { error }),
+        );
+    },
+    deliver: ({ pick }) => network.waiting.splice(pick % network.waiting.length, 1)[0]?.(),
+    abort: ({ pick }) => pending()[pick % pending().length]?.controller.abort("aborted"),
+    edit({ file, all }) {
+      site.versions[file]++;
+      resolver.invalidate(all ? undefined : `${file}`);
+    },
+  };
+  for (const next of steps) {
+    actions[next.type]?.(next);
+    await pass(next.ms ?? 0);
+  }
+  for (let round = 0; round < 100 && pending().length > 0; round++) {
+    for (const deliver of network.waiting.splice(0)) deliver();
+    await pass(500);
+  }
+
+  expect(vi.getTimerCount(), "timers left").toBe(0);
+  const contents = ["old", "old"];
+  for (const call of calls) {
+    checkCall(call, site);
+    const { result, target, inject } = call;
+    if (result?.injected)
+      contents[target] = (inject === "append" ? contents[target] : "") + result.html;
+  }
+  expect(root.innerHTML).toBe(contents.map((html) => `<p>${html}</p>`).join(""));
+  network.isHealed = true;
+  expect(await renderAll(engine)).toEqual(site.expected());
+}
+
+// Vitest fails the run on an unhandled rejection.
+test("under any schedule of renders, aborts, edits and faults, all settles and nothing is stale", {
+  timeout: 300_000,
+}, async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  const root = mount();
+  const long = { minLength: 8, maxLength: 30, size: "max" };
+  await fc.assert(
+    fc.asyncProperty(graph, cache, fc.array(answer, long), fc.array(step, long), (...schedule) =>
+      play(root, ...schedule),
+    ),
+    { seed: 1, numRuns: 1000, endOnFailure: true },
+  );
+});

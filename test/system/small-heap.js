@@ -1,0 +1,78 @@
+// Runs one case of limits.test.js, in a process with a small heap, and prints how it ended.
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { gzipSync } from "node:zlib";
+import { RenderingEngine, ViewResolver } from "../../dist/index.js";
+import { handlebars } from "../../dist/providers/handlebars/index.js";
+
+const MiB = 1024 * 1024;
+const [name, language] = process.argv.slice(2);
+const provider = language === "Handlebars" ? handlebars() : undefined;
+
+const render = (options, data) =>
+  new RenderingEngine(new ViewResolver({ provider, ...options })).renderToString("0", data);
+const from = (textOf, data) => render({ sources: [{ load: (n) => textOf(Number(n)) }] }, data);
+const fill = (unit) => unit.repeat((2 * MiB) / unit.length);
+
+async function served(listener) {
+  const server = createServer(listener);
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return render({ baseUrl: `http://127.0.0.1:${server.address().port}` }).finally(() =>
+    server.close().closeAllConnections(),
+  );
+}
+
+const itself = {};
+itself.next = itself;
+
+const CASES = {
+  "an endless body": () =>
+    served((_, response) => {
+      const more = () => response.write("x".repeat(65_536));
+      response.on("drain", more);
+      more();
+    }),
+  "a body that inflates to 1 GiB": () =>
+    served((_, response) =>
+      response
+        .writeHead(200, { "content-encoding": "gzip" })
+        .end(Buffer.concat(Array(256).fill(gzipSync("x".repeat(4 * MiB))))),
+    ),
+  "an endless chain of partials": () => from((n) => `{{> ${n + 1}}}`),
+  "100,000 nested sections": () => from(() => "{{#a}}".repeat(100_000) + "{{/a}}".repeat(100_000)),
+  "empty partials that double 40 times": () =>
+    from((n) => (n < 40 ? `{{> ${n + 1}}}{{> ${n + 1}}}` : ""), {}),
+  "partials with text that double 40 times": () =>
+    from((n) => (n < 40 ? `<b>{{a}}{{> ${n + 1}}}{{a}}{{> ${n + 1}}}{{a}}</b>` : "leaf"), {
+      a: "four",
+    }),
+  "data that contains itself": () => from(() => "{{#next}}\n  {{> 0}}\n{{/next}}", itself),
+  "the same, in a large indented partial": () =>
+    from(() => `${"line\n".repeat(400_000)}{{#next}}\n  {{> 0}}\n{{/next}}`, itself),
+  "lists in lists": () =>
+    from(() => `${"{{#a}}".repeat(9)}text${"{{/a}}".repeat(9)}`, { a: Array(10).fill(1) }),
+  "a value that is nearly all entities": () => from(() => "{{a}}", { a: "<".repeat(20 * MiB) }),
+  "2 MiB of the shortest tags": () => from(() => fill("{{a}}"), {}),
+  "2 MiB of the shortest lines": () => from(() => fill("x\n"), {}),
+  "2 MiB of partials on one line": () => from((n) => (n ? "" : fill("{{>1}}")), {}),
+  async "100,000 renders of 20,000 names"() {
+    const engine = new RenderingEngine(
+      new ViewResolver({ sources: [{ load: async (n) => (n === "p" ? "{{a}}" : `${n}{{>p}}`) }] }),
+    );
+    const { signal } = new AbortController();
+    const heaps = [];
+    for (let round = 0; round < 5; round++) {
+      for (let n = 0; n < 20_000; n++) await engine.renderToString(`${n}`, {}, { signal });
+      globalThis.gc();
+      heaps.push(process.memoryUsage().heapUsed);
+    }
+    if (heaps[4] > heaps[0] * 1.1) throw new Error(`The heap grew: ${heaps}`);
+  },
+};
+
+console.log(
+  await CASES[name]().then(
+    () => "done",
+    ({ code, message }) => `${code}: ${message}`,
+  ),
+);

@@ -1,0 +1,81 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import express from "express";
+import { build, createServer } from "vite";
+import { expect, onTestFinished, test } from "vitest";
+import viewhound from "../../dist/vite/index.js";
+import { listen, projectOf } from "../support/node.js";
+import { useChromium } from "../support/pages.js";
+
+const open = useChromium();
+
+const FILES = {
+  "index.html":
+    '<!doctype html><main></main><aside></aside><script type="module" src="/main.js"></script>',
+  "main.js": `import { RenderingEngine, ViewResolver } from "viewhound";
+    import views from "virtual:viewhound";
+    const engine = new RenderingEngine(new ViewResolver(views));
+    await engine.render("post/detail", { title: "Old" }, "main");
+    await engine.render("post/detail", { title: "Hello" }, document.querySelector("main"));
+    await engine.render("side", {}, "aside");`,
+  "views/post/detail.tpl": "<h1>{{title}}</h1>{{> ./byline}}",
+  "views/post/byline.tpl": "<p>one</p>",
+  "views/side.tpl": "<input>",
+};
+
+const configOf = (root, base) => ({
+  root,
+  base,
+  configFile: false,
+  logLevel: "silent",
+  plugins: [viewhound()],
+});
+
+test("in development an edit shows without a reload, and a syntax error in the overlay", async () => {
+  const root = projectOf(FILES);
+  const server = await createServer({
+    ...configOf(root, "/blog/"),
+    server: { host: "127.0.0.1", port: 0 },
+  });
+  onTestFinished(() => server.close());
+  await server.listen();
+  const { page, errors, requests } = await open(server.resolvedUrls.local[0]);
+  await page.fill("input", "typed");
+  expect(requests.filter((path) => path.endsWith(".tpl"))).toEqual([
+    "/blog/views/post/detail.tpl",
+    "/blog/views/side.tpl",
+  ]);
+  const edit = (text) => writeFileSync(join(root, "views/post/byline.tpl"), text);
+
+  edit("<p>two</p>");
+  await expect.poll(() => page.innerHTML("main")).toBe("<h1>Hello</h1><p>two</p>");
+  edit("\n{{#open}}");
+  const overlay = page.locator("vite-error-overlay");
+  expect(await overlay.locator(".window").innerText()).toMatch(
+    /Unclosed section "open".*byline\.tpl:2:1/s,
+  );
+  edit("<p>three</p>");
+  await expect.poll(() => page.innerHTML("main")).toContain("three");
+  expect([await overlay.count(), await page.inputValue("input"), errors]).toEqual([0, "typed", []]);
+});
+
+test.each(["/blog/", "./"])(
+  "a build with the base %s loads hashed views by its manifest",
+  async (base) => {
+    const root = projectOf(FILES);
+    await build(configOf(root, base));
+    const { origin } = await listen(express().use("/blog", express.static(join(root, "dist"))));
+    const { page, errors, requests } = await open(`${origin}/blog/`);
+    await page.waitForSelector("input");
+    expect([await page.innerHTML("main"), errors]).toEqual(["<h1>Hello</h1><p>one</p>", []]);
+    expect(requests.filter((path) => path.includes("/views/"))).toEqual(
+      Array(3).fill(expect.stringMatching(/^\/blog\/views\/.*\.[\da-f]{12}\.tpl$/)),
+    );
+  },
+);
+
+test("a build fails on a missing partial", async () => {
+  await expect(
+    build(configOf(projectOf({ ...FILES, "views/side.tpl": "{{> nope}}" }))),
+  ).rejects.toThrow('side.tpl:1:1: Partial "nope" not found');
+});
