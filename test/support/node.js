@@ -56,3 +56,23 @@ export async function node(args, { cwd, input = "" } = {}) {
 }
 
 export const cli = (args, options) => node([BIN, ...args], options);
+
+/** What a strict `tsc` says about these files in a user's project. */
+export async function typeCheck(files) {
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    target: "es2022",
+    module: "preserve",
+    checkJs: true,
+    skipLibCheck: true,
+  };
+  const cwd = projectOf(
+    { ...files, "tsconfig.json": JSON.stringify({ compilerOptions }) },
+    "@types",
+    "express",
+    "vite",
+  );
+  const { stdout, stderr } = await node([join(root, "node_modules/typescript/bin/tsc")], { cwd });
+  return stdout + stderr;
+}

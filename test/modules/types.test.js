@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { typeCheck } from "../support/node.js";
+
+test("declared options, services and config are checked", async () => {
+  const code = `import { Application, lazy, Module } from "viewhound/modules";
+    declare module "viewhound/modules" {
+      interface Services { posts: { get(id: number): string } }
+      interface Config { url: string }
+    }
+    class Post extends Module<{ id: number }> {
+      static options = { id: 0 };
+      start() {
+        const title: string = this.service("posts").get(this.options.id) + this.config.url;
+        // @ts-expect-error
+        this.options.di;
+        // @ts-expect-error
+        this.service("post");
+        // @ts-expect-error
+        this.service("posts").get("1");
+        // @ts-expect-error
+        this.config.uri;
+        this.subscribe<{ id: number }>("post.*", ({ id }) => id.toFixed() + title);
+      }
+      update() {}
+    }
+    const app = new Application({
+      modules: { post: Post, late: lazy(async () => ({ default: Post })) },
+      decorators: { loud: (Base) => class extends Base { start() { return super.start(); } } },
+    });
+    app.get<Post>(document.body)?.options.id.toFixed();
+    // @ts-expect-error
+    new Application({ services: { posts: () => 1 } });
+    // @ts-expect-error
+    new Application({ config: { url: 1 } });
+    // @ts-expect-error
+    new Application({ modules: { date: Date } });`;
+  expect(await typeCheck({ "typed.ts": code })).toBe("");
+});
+
+test("plain JavaScript, with nothing declared, needs no casts", async () => {
+  const code = `import { Application, Module } from "viewhound/modules";
+    class Post extends Module {
+      start() {
+        return this.render(this.options.view, this.service("posts").get(this.config.id), this.named("x"));
+      }
+    }
+    new Application({ modules: { post: Post }, config: { id: 1 }, services: { posts: ({ config, service }) => service("api").at(config.id) } });`;
+  expect(await typeCheck({ "plain.js": code })).toBe("");
+});
