@@ -1,4 +1,4 @@
-import { ViewError } from "../core/errors.js";
+import { quote, ViewError } from "../core/errors.js";
 import { isThenable } from "../core/promises.js";
 import { type Container, elementOf } from "./target.js";
 
@@ -21,8 +21,8 @@ export function write(target: Container, html: string | object, inject: Inject):
     throw new TypeError('"sanitize" must return the HTML, at once.');
   if (inject === "outer") {
     const parent = target.parentNode as Container | null;
-    if (!parent || parent.nodeType === 9)
-      throw new ViewError("no-target", '"outer" needs an element with a parent.');
+    if (!parent || (target as Element).matches("html,head,body"))
+      throw new ViewError("no-target", '"outer" needs an element inside the body.');
     const content = parseHtml(html, parent);
     const first = content.firstElementChild;
     (target as Element).replaceWith(content);
@@ -32,8 +32,7 @@ export function write(target: Container, html: string | object, inject: Inject):
   if (inject === "replace") target.replaceChildren(content);
   else if (typeof inject === "function") inject(target, content);
   else if (!replacesContent(inject)) target[inject](content);
-  else
-    throw new TypeError(`"inject" must be "replace", "append", "prepend", "outer" or a function.`);
+  else throw new TypeError(`"inject" has no mode ${quote(inject)}.`);
   return target;
 }
 

@@ -21,30 +21,30 @@ export function morph(target: Container, content: DocumentFragment): void {
     ? (root.activeElement as HTMLElement)
     : undefined;
   const keys = keysOf(target, next, focused);
-  const isTyping = isTypedIn(focused);
+  const typedIn = isTypedIn(focused) ? focused : undefined;
   const restoreScroll = keepScroll(target, next);
-  // Equality does not look inside a <template>.
-  const templates = [...next.querySelectorAll("template")];
+  const holdingTemplates = templatesAndAncestors(next);
   const swaps: [Element, Element][] = [];
-  let spared: Element | undefined = focused;
 
   setAsideMovers(target, keys);
   patch(target, next, {
     childrenOnly: true,
     getNodeKey: (node) => keys.get(node),
     onBeforeElUpdated(from, to) {
-      if (from.isEqualNode(to) && !templates.some((template) => to.contains(template)))
-        return false;
-      if (from === focused && !isTyping) spared = undefined;
-      // Nor does morphdom patch a <template>, and a script that is patched may run.
+      if (!holdingTemplates.has(to) && from.isEqualNode(to)) return false;
+      // A modal dialog that loses `open` is hidden, but still blocks the page.
+      if (from.matches("dialog:modal")) to.setAttribute("open", "");
+      // morphdom does not patch a <template>, and a script that is patched may run.
       if (!from.matches("template,script")) return true;
       swaps.push([from, to]);
       return false;
     },
+    // The state of fields is kept from morphdom, which overwrites typed text and blanks a <select>.
     onBeforeElChildrenUpdated(from, to) {
-      if (from.localName === "textarea") from.textContent = to.textContent;
-      // morphdom would overwrite what is typed into a field.
-      return !from.matches(`input,textarea,${SKIP}`);
+      if (from.matches(SKIP) || (from === focused && from.isContentEditable)) return false;
+      if (from.matches("select")) to.setAttribute("multiple", "");
+      if (from.matches("textarea,option")) from.replaceChildren(...to.childNodes);
+      return !from.matches("input,textarea,option");
     },
   });
 
@@ -52,7 +52,7 @@ export function morph(target: Container, content: DocumentFragment): void {
   for (const field of target.querySelectorAll<Field>(FIELDS)) {
     const skip = field.closest(SKIP);
     const isSkipped = skip !== target && target.contains(skip);
-    if (field !== spared && !isSkipped) resetField(field);
+    if (field !== typedIn && !isSkipped) resetField(field);
   }
   restoreScroll();
   // An element that is moved loses the focus, but keeps its caret.
@@ -64,6 +64,15 @@ function wrap(target: Container, content: DocumentFragment): Element {
   const inert = content.ownerDocument;
   const wrapper =
     target.nodeType === 1 ? inert.importNode(target as Element) : inert.createElement("div");
+  // For a <select>, as above.
+  wrapper.setAttribute("multiple", "");
   wrapper.append(content);
   return wrapper;
+}
+
+/** `isEqualNode` does not look inside a <template>, so it cannot vouch for these. */
+function templatesAndAncestors(root: Element): Set<Element> {
+  const elements = new Set<Element>(root.querySelectorAll("template"));
+  for (const { parentElement } of elements) if (parentElement) elements.add(parentElement);
+  return elements;
 }

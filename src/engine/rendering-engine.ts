@@ -56,6 +56,7 @@ export class RenderingEngine {
     resolver: ViewResolver,
     { inject = "replace", sanitize }: RenderingEngineOptions = {},
   ) {
+    if (!resolver?.resolve) throw new TypeError("Give the engine a ViewResolver.");
     this.resolver = resolver;
     this.#inject = inject;
     this.#sanitize = sanitize;

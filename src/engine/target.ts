@@ -21,7 +21,7 @@ export function findTarget(target: Target | null, view: string): Container {
     return refuse(`${node} is not an element or a shadow root.`);
   // An empty script would run the text that is put into it.
   if (/^(script|template)$/i.test(node.nodeName))
-    refuse(`a ${node.nodeName} element cannot show a view.`);
+    refuse(`a ${node.nodeName} element cannot hold a view.`);
   return node;
 }
 

@@ -133,3 +133,11 @@ test.each([
   await expect(render(root)).rejects.toThrow();
   expect(root.outerHTML).toBe(before);
 });
+
+test('"outer" refuses the body and a detached element', async () => {
+  for (const target of [document.body, document.createElement("p")]) {
+    await expect(engine.render("raw", "x", target, { inject: "outer" })).rejects.toMatchObject({
+      code: "no-target",
+    });
+  }
+});

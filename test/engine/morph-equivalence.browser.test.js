@@ -16,6 +16,7 @@ const { nodes } = fc.letrec((tie) => ({
       '<input name="n">',
       "<textarea>t</textarea>",
       "<select><option>a</option></select>",
+      '<select><option>b</option><option selected="">a</option></select>',
     ),
     fc
       .tuple(

@@ -112,3 +112,50 @@ test("a <template> is updated, and a script that is patched stays inert", async 
   await show(html, root);
   expect([root.innerHTML, window.ran]).toEqual([html, undefined]);
 });
+
+test.each([
+  ["inside the target", (root) => root, (options) => `<select>${options}</select>`],
+  ["as the target", (root) => root.firstChild, (options) => options],
+])(
+  "a select %s falls back to its first option, and is never blank",
+  async (_, targetOf, htmlOf) => {
+    const root = mount("<select><option>a</option><option selected>b</option></select>");
+    const options = "<option>c</option><option>a</option><option>b</option>";
+    root.firstChild.focus();
+    await show(htmlOf(options), targetOf(root));
+    expect([root.firstChild.value, root.innerHTML]).toEqual(["c", `<select>${options}</select>`]);
+  },
+);
+
+test("a focused checkbox follows the view, so that a refused toggle goes back", async () => {
+  const root = mount('<input type="checkbox">');
+  await userEvent.click(root.firstChild);
+  await show('<input type="checkbox">', root);
+  expect([root.firstChild.checked, document.activeElement]).toEqual([false, root.firstChild]);
+});
+
+test("typed text survives in a focused contenteditable", async () => {
+  const root = mount("<div contenteditable></div>");
+  await userEvent.type(root.firstChild, "typed");
+  await show('<div contenteditable class="new"></div>', root);
+  expect(root.firstChild).toMatchObject({ textContent: "typed", className: "new" });
+});
+
+test("a modal dialog stays open, and can still be closed", async () => {
+  const root = mount("<dialog>old</dialog>");
+  const dialog = root.firstChild;
+  dialog.showModal();
+  await show("<dialog>new</dialog>", root);
+  expect(dialog).toMatchObject({ open: true, textContent: "new" });
+  dialog.close();
+  expect(dialog.matches(":modal")).toBe(false);
+});
+
+test("a row keeps its node when it moves to another list, in a form with a field named id", async () => {
+  const html = (first, second) =>
+    `<form id="f"><input name="id"><ul id="x">${first}</ul><ul id="y">${second}</ul></form>`;
+  const root = mount(html('<li id="row"></li>', ""));
+  const [form, row] = root.querySelectorAll("form,li");
+  await show(html("", '<li id="row"></li>'), root);
+  expect([root.firstChild === form, root.querySelector("#y li") === row]).toEqual([true, true]);
+});
