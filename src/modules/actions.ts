@@ -56,15 +56,30 @@ export class Actions {
 
   #handle(event: Event): void {
     const path = event.composedPath() as Element[];
-    // Of nested trees, the outermost handles the event.
-    if (path.findLast((node) => this.#trees.has(node)) !== event.currentTarget) return;
-    const inside = path.slice(0, path.findLastIndex((node) => this.#stage.isRoot(node)) + 1);
-    for (const [index, element] of inside.slice(0, event.bubbles ? undefined : 1).entries()) {
-      if (element.nodeType !== 1) continue;
+    // Submit and change end at a shadow root, but their module may stand outside it.
+    for (let node = above(path.at(-1)); node; node = above(node)) path.push(node);
+    const inside = path.slice(
+      path.indexOf(event.target as Element),
+      path.findLastIndex((node) => this.#stage.isRoot(node)) + 1,
+    );
+    const passed = inside.slice(
+      0,
+      event.bubbles ? inside.indexOf(event.currentTarget as Element) + 1 || undefined : 1,
+    );
+
+    for (const element of passed.filter(
+      (node) => node.nodeType === 1 && this.#isOurs(node, event),
+    )) {
       for (const word of wordsOf(element, "data-actions"))
-        this.#act(word, event, inside.slice(index));
+        this.#act(word, event, inside.slice(inside.indexOf(element)));
       if (event.cancelBubble) return;
     }
+  }
+
+  /** Through a slot, an event passes elements of another tree, which has its own listener. */
+  #isOurs(element: Element, { currentTarget }: Event): boolean {
+    const tree = element.getRootNode();
+    return tree === currentTarget || !this.#trees.has(tree);
   }
 
   /** `path` leads from the element with the action up to the root. */
@@ -94,11 +109,10 @@ export class Actions {
       else refuse("is no method that the module declares");
     };
 
-    mount.wake();
+    mount.wake(true);
     if (mount.isStarting && mount.isLate) {
       // By the time the method runs, it is too late for it to keep the browser from leaving.
-      if (type === "submit" || (type === "click" && element.matches("a,button,[type=submit]")))
-        event.preventDefault();
+      if (wouldLeave(type, element)) event.preventDefault();
       mount.waiting.push(deliver);
     } else {
       deliver();
@@ -112,4 +126,17 @@ function defaultEvent(element: Element): string {
     "select,textarea,input:not([type=button],[type=submit],[type=reset],[type=image])",
   );
   return isField ? "change" : "click";
+}
+
+function wouldLeave(type: string, element: Element): boolean {
+  if (type !== "click") return type === "submit";
+  // A form with an action of its own must get its submit, which then waits in turn.
+  const { form } = element as HTMLButtonElement;
+  return element.matches("a,button,[type=submit]") && !form?.hasAttribute("data-actions");
+}
+
+function above(node: Node | undefined): Element | undefined {
+  return (node?.nodeType === 11 ? (node as ShadowRoot).host : node?.parentNode) as
+    | Element
+    | undefined;
 }

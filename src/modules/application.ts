@@ -75,6 +75,7 @@ export class Application {
    * Resolves when every module that is not waiting for a trigger has started or failed.
    */
   async start(root: ParentNode = document): Promise<void> {
+    if (!root?.nodeType) throw new TypeError("start() takes an element, a shadow root or nothing.");
     const run = this.#run;
     if (document.readyState === "loading") {
       await new Promise((resolve) =>
@@ -100,7 +101,7 @@ export class Application {
     this.publish("app.ready");
   }
 
-  /** Stops the modules under `root` until it is started again, or else the whole application. */
+  /** Stops the modules that are under `root` now, or else the whole application. */
   stop(root?: ParentNode): void {
     if (!root) this.#run = { isReady: false };
     for (const mount of this.#page.mountsIn(root)) mount.stop();

@@ -14,8 +14,8 @@ import type { ServiceContext } from "./services.js";
 export class Context implements ModuleContext {
   options: Options = {};
   renders = 0;
-  /** Set while the module starts: what it renders then counts as its offspring. */
-  lineage: Lineage | undefined;
+  /** Gives a lineage while what the module renders counts as its offspring. */
+  readonly #lineage: () => Lineage | undefined;
   readonly #host: Host;
   // Made on first use, as most modules never ask.
   #life: AbortController | undefined;
@@ -26,7 +26,9 @@ export class Context implements ModuleContext {
     readonly element: Element,
     readonly name: string,
     host: Host,
+    lineage: () => Lineage | undefined,
   ) {
+    this.#lineage = lineage;
     this.#host = host;
   }
 
@@ -54,7 +56,10 @@ export class Context implements ModuleContext {
       this.report("listener", error, topic),
     );
     this.signal.addEventListener("abort", unsubscribe);
-    return unsubscribe;
+    return (): void => {
+      this.signal.removeEventListener("abort", unsubscribe);
+      unsubscribe();
+    };
   }
 
   async render(
@@ -63,7 +68,8 @@ export class Context implements ModuleContext {
     target: Target | null,
     options: RenderOptions = {},
   ): Promise<RenderResult> {
-    const { element, signal, lineage } = this;
+    const { element, signal } = this;
+    const lineage = this.#lineage();
     const host = this.#host;
     if (!host.engine) throw new Error('to render, give the Application an "engine".');
     const node =
@@ -74,8 +80,9 @@ export class Context implements ModuleContext {
     );
     const ready = Promise.all([data, ...waits]).then(([value]) => value);
 
-    const written = (options.inject === "outer" ? node?.parentNode : node) ?? element;
-    if (lineage) host.writers.set(written, lineage);
+    // The parent too, for "outer".
+    const written = lineage && node ? [node, node.parentNode ?? node] : [];
+    for (const place of written) host.writers.set(place, lineage as Lineage);
     this.renders++;
     host.paint(element);
     try {
@@ -90,7 +97,8 @@ export class Context implements ModuleContext {
       this.#wasCutOff = true;
       return { html: "", element: node ?? undefined, injected: false };
     } finally {
-      if (host.writers.get(written) === lineage) host.writers.delete(written);
+      for (const place of written)
+        if (host.writers.get(place) === lineage) host.writers.delete(place);
       this.renders--;
       host.paint(element);
     }

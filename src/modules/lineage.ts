@@ -1,8 +1,11 @@
 const MAX_DEPTH = 64;
 const MAX_SIZE = 10_000;
+// What a module does this soon after it appears, it does by itself and not for the user.
+const REFLEX_MS = 100;
 
 /** Which module's output a module came from. It stops one that keeps producing its own tag. */
 export class Lineage {
+  readonly #born = performance.now();
   readonly #depth: number;
   // Shared by all that descend from one module of their own name: two tags a render would
   // freeze the page long before any of them is deep.
@@ -17,6 +20,10 @@ export class Lineage {
     this.#depth = twin ? twin.#depth + 1 : 0;
     this.#family = twin ? twin.#family : { size: 0, isReported: false };
     this.#family.size++;
+  }
+
+  get isYoung(): boolean {
+    return performance.now() - this.#born < REFLEX_MS;
   }
 
   /** Whether this module is one too many. Only the first such in a family is reported. */

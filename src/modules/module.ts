@@ -4,6 +4,8 @@ import { ownerOf } from "./attributes.js";
 import type { Listener } from "./messages.js";
 import type { Config, Declared, ServiceContext, Services } from "./services.js";
 
+type Tags = HTMLElementTagNameMap;
+
 /** A module's tie to its element and the application. A constructor passes it on to `super`. */
 export interface ModuleContext {
   readonly element: Element;
@@ -102,16 +104,18 @@ export class Module<Options extends object = Declared<object>> {
   }
 
   /** The first match that is not inside a nested module. */
-  find<Found extends Element = HTMLElement>(selector: string): Found | null {
-    return this.findAll<Found>(selector)[0] ?? null;
+  find<Tag extends keyof Tags>(selector: Tag): Tags[Tag] | null;
+  find<Found extends Element = HTMLElement>(selector: string): Found | null;
+  find(selector: string): Element | null {
+    return this.findAll(selector)[0] ?? null;
   }
 
   /** All matches that are not inside a nested module. */
-  findAll<Found extends Element = HTMLElement>(selector: string): Found[] {
+  findAll<Tag extends keyof Tags>(selector: Tag): Tags[Tag][];
+  findAll<Found extends Element = HTMLElement>(selector: string): Found[];
+  findAll(selector: string): Element[] {
     const { element } = this;
-    return [...element.querySelectorAll<Found>(selector)].filter(
-      (found) => ownerOf(found) === element,
-    );
+    return [...element.querySelectorAll(selector)].filter((found) => ownerOf(found) === element);
   }
 
   /** The first of this module's elements with this `data-name`. */

@@ -3,7 +3,7 @@ import { wordsOf } from "./attributes.js";
 import { Context } from "./context.js";
 import { attempt, type ModuleErrorCode } from "./errors.js";
 import type { Host } from "./host.js";
-import type { Lineage } from "./lineage.js";
+import { Lineage } from "./lineage.js";
 import { type Methods, methodsOf } from "./methods.js";
 import type { Module, ModuleClass } from "./module.js";
 import { checkRequired, optionsOf } from "./options.js";
@@ -27,15 +27,20 @@ export class Mount {
   readonly #host: Host;
   #parts: ModuleClass[] = [];
   #sleep: AbortController | undefined;
+  #isPrompted = false;
+  /** Those that are owed a `stop()`, last started first. */
+  #begun: Module[] = [];
 
   constructor(
     readonly element: Element,
     readonly name: string,
-    readonly lineage: Lineage,
+    public lineage: Lineage,
     host: Host,
   ) {
     this.#host = host;
-    this.context = new Context(element, name, host);
+    this.context = new Context(element, name, host, () =>
+      this.isStarting || (this.lineage.isYoung && !this.#isPrompted) ? this.lineage : undefined,
+    );
   }
 
   get isOver(): boolean {
@@ -66,12 +71,19 @@ export class Mount {
     } else if (this.#readOptions(typeof entry === "function" ? [entry] : [])) {
       // The options are read early for `controllerId`, by which an action may wake the module.
       this.#sleep = new AbortController();
-      watchTriggers(element, () => this.wake(), this.#sleep.signal);
+      watchTriggers(element, (isPrompted) => this.wake(isPrompted), this.#sleep.signal);
     }
   }
 
-  wake(): void {
+  /** `isPrompted` by an event, as opposed to becoming visible or idle. */
+  wake(isPrompted: boolean): void {
+    this.#isPrompted ||= isPrompted;
     if (this.state !== "asleep" || !matchesMedia(this.element)) return;
+    // An endless list renders its own tag too, but waits for the user each time.
+    if (isPrompted || !this.lineage.isYoung) {
+      this.lineage.end();
+      this.lineage = new Lineage(this.name, undefined);
+    }
     this.isLate = true;
     this.#load();
     this.start();
@@ -85,13 +97,19 @@ export class Mount {
     if (views.length > 0) this.#host.engine?.resolver.prefetch(...views).catch(ignore);
 
     const pending: PromiseLike<unknown>[] = [];
-    try {
-      for (const instance of [...this.instances].reverse()) {
-        const result = this.isOver || instance.start();
-        if (isThenable(result)) pending.push(result);
+    for (const instance of [...this.instances].reverse()) {
+      if (this.isOver) break;
+      this.#begun.unshift(instance);
+      const fail = (error: unknown): void => {
+        this.#begun = this.#begun.filter((other) => other !== instance);
+        this.#fail("start", error);
+      };
+      try {
+        const result = instance.start();
+        if (isThenable(result)) pending.push(result.then(ignore, fail));
+      } catch (error) {
+        fail(error);
       }
-    } catch (error) {
-      this.#fail("start", error);
     }
     const started = (): void => {
       if (this.isOver) return;
@@ -99,7 +117,7 @@ export class Mount {
       this.#announce("started");
     };
     if (pending.length === 0) started();
-    else Promise.all(pending).then(started, (error) => this.#fail("start", error));
+    else Promise.all(pending).then(started);
   }
 
   /** Follows a morph that kept the element, and may have changed its attributes. */
@@ -113,11 +131,9 @@ export class Mount {
   }
 
   stop(): void {
-    const { instances, hasBegun } = this;
+    const { hasBegun } = this;
     if (!this.isOver) this.#enter("stopped");
-    if (!hasBegun) return;
-    for (const instance of instances) this.call("stop", () => instance.stop());
-    this.#announce("stopped");
+    if (hasBegun) this.#announce("stopped");
   }
 
   /** Runs the module's own code, whose faults go to `onError`. */
@@ -176,12 +192,13 @@ export class Mount {
   #enter(state: State): void {
     this.state = state;
     this.#sleep?.abort();
-    this.context.lineage = this.isStarting ? this.lineage : undefined;
+
     if (this.isOver) {
       this.instances = [];
       this.methods = [];
       this.lineage.end();
       this.context.end();
+      for (const instance of this.#begun.splice(0)) this.call("stop", () => instance.stop());
     }
     // Nothing can see a module between its creation and its start.
     if (state !== "created") this.#host.paint(this.element);

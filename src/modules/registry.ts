@@ -16,6 +16,8 @@ export type Decorator = (Base: typeof Module) => ModuleClass;
  * @example lazy(() => import("./chart.js"))
  */
 export function lazy(load: () => Promise<ModuleClass | { default: ModuleClass }>): LazyModule {
+  if (typeof load !== "function")
+    throw new TypeError("lazy() takes a function, as in () => import(…).");
   const loaded = new Once<ModuleClass>();
   return {
     load: () =>

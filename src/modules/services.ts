@@ -38,6 +38,8 @@ export function serviceContext(
     if (made.has(name)) return made.get(name);
     const factory = known.get(name);
     if (!factory) throw new Error(`There is no service ${quote(name)}. ${choices(known)}`);
+    if (typeof factory !== "function")
+      throw new TypeError(`Give the service ${quote(name)} as a function that makes it.`);
     if (making.includes(name))
       throw new Error(`Services need one another: ${[...making, name].join(" > ")}.`);
     making.push(name);

@@ -11,17 +11,21 @@ export function isDue(element: Element): boolean {
 }
 
 /** Calls `wake` when one of the element's triggers has fired, and again if its media changes. */
-export function watchTriggers(element: Element, wake: () => void, signal: AbortSignal): void {
+export function watchTriggers(
+  element: Element,
+  wake: (isPrompted: boolean) => void,
+  signal: AbortSignal,
+): void {
   const triggers = wordsOf(element, "data-module-lazyload").flatMap((word) =>
     word === "any" ? ANY : word,
   );
   let hasFired = triggers.length === 0;
-  const fire = (): void => {
+  const fire = (cause?: unknown): void => {
     hasFired = true;
-    wake();
+    wake(cause instanceof Event);
   };
 
-  mediaOf(element)?.addEventListener("change", () => hasFired && wake(), { signal });
+  mediaOf(element)?.addEventListener("change", () => hasFired && wake(true), { signal });
   for (const trigger of triggers) {
     if (trigger === "visible") {
       const observer = new IntersectionObserver(

@@ -33,16 +33,7 @@ export class Watcher {
   /** Starts the modules under a node, and from now on those that arrive there. */
   watch(node: Node): void {
     this.flush();
-    if (!this.#covers(node)) {
-      const tree = node.getRootNode();
-      this.#roots.set(node, { tree, wasConnected: node.isConnected });
-      this.#observer ??= new MutationObserver((records) => this.flush(records));
-      this.#observer.observe(tree, CHANGES);
-      // A shadow tree does not notice that its host leaves the page.
-      if (node.isConnected) this.#observer.observe(node.ownerDocument ?? node, CHANGES);
-      tree.addEventListener("viewhound:rendered", this.#onRendered);
-      this.#actions.listen(tree);
-    }
+    if (!this.#covers(node)) this.#addRoot(node);
     this.#actions.scan(node);
     this.#page.add(within(node, MODULES).map((element) => [element, undefined]));
   }
@@ -55,13 +46,7 @@ export class Watcher {
 
   /** Gives up the roots under a node, or else all. */
   unwatch(node?: Node): void {
-    for (const [root, { tree }] of this.#roots) {
-      if (node && !node.contains(root)) continue;
-      this.#roots.delete(root);
-      if ([...this.#roots.values()].some((other) => other.tree === tree)) continue;
-      tree.removeEventListener("viewhound:rendered", this.#onRendered);
-      this.#actions.unlisten(tree);
-    }
+    for (const root of this.#roots.keys()) if (!node || node.contains(root)) this.#removeRoot(root);
     if (this.#roots.size === 0) this.#observer?.disconnect();
     for (const { element } of this.#page.mountsIn(node)) {
       if (!this.#covers(element)) this.#page.remove(element, () => true);
@@ -79,8 +64,10 @@ export class Watcher {
         for (const element of within(node, MODULES)) touched.set(element, writer);
       }
     }
-    for (const [root, { wasConnected }] of this.#roots) {
-      if (wasConnected && !root.isConnected) this.unwatch(root);
+    for (const [root, { wasConnected }] of records.length > 0 ? this.#roots : []) {
+      if (wasConnected === root.isConnected) continue;
+      if (wasConnected) this.unwatch(root);
+      else this.#addRoot(root);
     }
 
     for (const element of touched.keys()) {
@@ -89,6 +76,26 @@ export class Watcher {
       this.#page.remove(element, ({ name }) => !names.includes(name));
     }
     this.#page.add([...touched].filter(([element]) => this.#covers(element)));
+  }
+
+  #addRoot(root: Node): void {
+    this.#removeRoot(root);
+    const tree = root.getRootNode();
+    this.#roots.set(root, { tree, wasConnected: root.isConnected });
+    this.#observer ??= new MutationObserver((records) => this.flush(records));
+    this.#observer.observe(tree, CHANGES);
+    // A shadow tree or a detached one does not notice that it enters or leaves the page.
+    this.#observer.observe(root.ownerDocument ?? root, CHANGES);
+    tree.addEventListener("viewhound:rendered", this.#onRendered);
+    this.#actions.listen(tree);
+  }
+
+  #removeRoot(root: Node): void {
+    const tree = this.#roots.get(root)?.tree;
+    this.#roots.delete(root);
+    if (!tree || [...this.#roots.values()].some((other) => other.tree === tree)) return;
+    tree.removeEventListener("viewhound:rendered", this.#onRendered);
+    this.#actions.unlisten(tree);
   }
 
   readonly #onRendered = (event: Event): void => {

@@ -66,18 +66,6 @@ test("an action goes to the nearest module with that name or controllerId, and m
   expect(calls).toEqual(["inner click b", "outer click b", "field"]);
 });
 
-test("an action inside a shadow root is delivered once", async () => {
-  const { calls, modules } = fruit();
-  const { app, $ } = await started('<div data-modules="x"></div>', {
-    modules,
-    views: { a: '<b data-actions="x.note"></b>' },
-  });
-  const shadow = $("div").attachShadow({ mode: "open" });
-  await app.get($("div")).render("a", {}, shadow);
-  shadow.firstChild.click();
-  expect(calls).toEqual(["click b"]);
-});
-
 test.each([
   "x.constructor",
   "x.stop",
@@ -120,3 +108,34 @@ test.each(["", 'data-module-lazyload="click"', 'data-module-lazyload="never"'])(
     expect(calls).toEqual(["click b", "submit form"]);
   },
 );
+
+test.each(["open", "closed"])(
+  "click, change and submit reach a module from its %s shadow root, once each",
+  async (mode) => {
+    const { calls, modules } = fruit();
+    const views = {
+      a: '<form data-actions="x.note"><input type="checkbox" data-actions="x.note"><button data-actions="x.note"></button><slot></slot></form>',
+    };
+    const { app, $ } = await started('<div data-modules="x"><i data-actions="x.note"></i></div>', {
+      modules,
+      views,
+    });
+    const shadow = $("div").attachShadow({ mode });
+    await app.get($("div")).render("a", {}, shadow);
+    for (const element of [...shadow.querySelectorAll("input,button"), $("i")]) element.click();
+    expect(calls).toEqual(["change input", "click button", "submit form", "click i"]);
+  },
+);
+
+test("a lazy form gets its submit, though its button has an action too", async () => {
+  const { calls, Fruit } = fruit();
+  const { $ } = await started(
+    '<form data-modules="x" data-module-lazyload="never" data-actions="x.note"><button data-actions="x.note"></button></form>',
+    {
+      modules: { x: lazy(async () => Fruit) },
+    },
+  );
+  $("button").click();
+  await tick();
+  expect(calls).toEqual(["click button", "submit form"]);
+});

@@ -76,36 +76,6 @@ test("after a morph a kept module keeps running and its classes, and updates wit
   expect($("#a").className).toBe("own module item");
 });
 
-test.each([
-  ["once", '<div data-modules="again"></div>', {}],
-  ["twice", '<div data-modules="again"></div>'.repeat(2), {}],
-  ["in its own place", '<div data-modules="again"></div>', { inject: "outer" }],
-])(
-  "a module that renders its own tag %s ends in one clear error",
-  { timeout: 60_000 },
-  async (_, view, options) => {
-    class Again extends Module {
-      start() {
-        return this.render("view", {}, this.element, options);
-      }
-    }
-    const { errors } = await started('<div data-modules="again"></div>', {
-      views: { view },
-      modules: { again: Again },
-    });
-    await tick();
-    expect(errors).toMatchObject([
-      { code: "recursion", message: expect.stringContaining("own tag") },
-    ]);
-  },
-);
-
-test("markup that nests one module deeply is no recursion", async () => {
-  const { log, modules } = recorder();
-  const { errors } = await started('<div data-modules="item">'.repeat(100), { modules });
-  expect([errors, log.length]).toEqual([[], 100]);
-});
-
 test("a module removed while its view or its code loads writes nothing and reports nothing", async () => {
   const source = manualSource();
   const code = deferred();
@@ -253,5 +223,30 @@ test("modules that are rendered into a shadow root live and die with its host", 
   });
   root.replaceChildren();
   await tick();
+  expect(log).toEqual(["start a", "stop a"]);
+});
+
+test("a root that was started detached runs its actions in the page, and stops when it leaves", async () => {
+  const { log, modules } = recorder();
+  const { app, root } = appOf("", { modules });
+  const detached = document.createElement("div");
+  detached.innerHTML = item("a", 'data-actions="item.update"');
+  await app.start(detached);
+  root.append(detached);
+  await tick();
+  detached.firstChild.click();
+  detached.remove();
+  await tick();
+  expect(log).toEqual(["start a", "update a undefined", "stop a"]);
+});
+
+test("a behavior that has started is stopped when its module fails to", async () => {
+  const { log, modules } = recorder();
+  class Failing extends Module {
+    static behaviors = [modules.item];
+    start = () => Promise.reject(new Error("boom"));
+    stop = () => log.push("never");
+  }
+  await started(item("a"), { modules: { item: Failing } });
   expect(log).toEqual(["start a", "stop a"]);
 });

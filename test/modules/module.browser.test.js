@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { Module } from "../../src/modules/index.js";
+import { lazy, Module } from "../../src/modules/index.js";
 import { started } from "../support/dom.js";
 import { countingSource, deferred, engineOf, tick } from "../support/views.js";
 
@@ -146,4 +146,11 @@ test("behaviors share the element, actions and life, and decorators wrap the cla
   app.stop();
   expect(log).toEqual(["behavior starts", "starts", "loudly", "closed", "behavior stops"]);
   expect(errors).toMatchObject([{ message: expect.stringContaining('no decorator "lout"') }]);
+});
+
+test("a value in place of a function is refused by name", async () => {
+  const { app, module } = await moduleOf('<p data-modules="m"></p>', { services: { api: {} } });
+  expect(() => module.service("api")).toThrow('"api" as a function');
+  expect(() => lazy(Promise.resolve())).toThrow("() => import");
+  await expect(app.start("#root")).rejects.toThrow("takes an element");
 });

@@ -41,7 +41,7 @@ test("plain JavaScript, with nothing declared, needs no casts", async () => {
   const code = `import { Application, Module } from "viewhound/modules";
     class Post extends Module {
       start() {
-        return this.render(this.options.view, this.service("posts").get(this.config.id), this.named("x"));
+        return this.render(this.options.view, this.service("posts").get(this.config.id), this.named(this.find("input")?.value ?? ""));
       }
     }
     new Application({ modules: { post: Post }, config: { id: 1 }, services: { posts: ({ config, service }) => service("api").at(config.id) } });`;
