@@ -1,4 +1,4 @@
-import { extensionOf, normalizeName } from "../core/names.js";
+import { extensionOf, normalizeName, withoutExtension } from "../core/names.js";
 import { describe } from "../server/check.js";
 import { suggester } from "../server/suggest.js";
 import { surveyOf } from "./check.js";
@@ -12,9 +12,8 @@ export const graph: Command = {
     const extension = extensionOf(flags);
     const root = normalizeName(required(argument, "the name of a view"), "", extension);
     const dir = await existingFolder(flags.views);
-    const { templates, problems } = await surveyOf(dir, flags);
-    const nameOf = (file: string): string =>
-      file.slice(0, file.length - extension.length).normalize();
+    const { templates, problems, missing } = await surveyOf(dir, flags);
+    const nameOf = (file: string): string => withoutExtension(file, extension).normalize();
     const faulty = new Set(problems.map(({ file }) => nameOf(file)));
     if (!templates.has(root) && !faulty.has(root)) {
       throw new Error(
@@ -27,7 +26,8 @@ export const graph: Command = {
     const path = new Set<string>();
     const noteOn = (name: string): string => {
       const partials = templates.get(name)?.partials;
-      if (!partials) return faulty.has(name) ? " (broken)" : " (missing)";
+      if (missing.has(name)) return " (missing)";
+      if (!partials) return faulty.has(name) ? " (broken)" : " (needs no file)";
       if (path.has(name)) return " (cycle)";
       return seen.has(name) && partials.length > 0 ? " (see above)" : "";
     };

@@ -2,10 +2,10 @@ import { createReadStream } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { lookup } from "mrmime";
+import { notice, refusal } from "../server/answer.js";
 import type { Folder } from "../server/folder.js";
 import { pathOf, send } from "../server/middleware.js";
 import { decodePath } from "../server/request.js";
-import { refusal } from "../server/view-server.js";
 
 /** Serves the pages and scripts around the views, under the same rules of what may be reached. */
 export async function servePublic(
@@ -14,22 +14,16 @@ export async function servePublic(
   response: ServerResponse,
 ): Promise<void> {
   const { method } = request;
-  if (method !== "GET" && method !== "HEAD")
-    return send(response, refusal(405, "Use GET or HEAD.", { allow: "GET, HEAD" }));
+  if (method !== "GET" && method !== "HEAD") return send(response, refusal(405));
   const path = decodePath(pathOf(request));
-  if (path === undefined) return send(response, refusal(400, "The URL is malformed."));
+  if (path === undefined) return send(response, refusal(400));
 
   const file = path.slice(1).replace(/(?<=^|\/)$/, "index.html");
   const found = await folder.find(file);
   if (!found) {
     const isFolder = await folder.find(`${file}/index.html`);
     const location = `${pathOf(request)}/`;
-    return send(
-      response,
-      isFolder
-        ? refusal(302, "Add a slash.", { location })
-        : refusal(404, "There is no such file."),
-    );
+    return send(response, isFolder ? notice(302, "Add a slash.", { location }) : refusal(404));
   }
   const type = lookup(file) ?? "application/octet-stream";
   response.writeHead(200, {

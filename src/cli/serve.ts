@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { extensionOf } from "../core/names.js";
 import { Folder } from "../server/folder.js";
 import { viewMiddleware } from "../server/middleware.js";
 import { type Command, existingFolder, UsageError } from "./command.js";
@@ -20,6 +21,13 @@ export const serve: Command = {
     const views = viewMiddleware(dir, { ...(await optionsOf(flags)), cors });
     const site =
       flags.public === undefined ? undefined : new Folder(await existingFolder(flags.public));
+
+    const extension = extensionOf(flags);
+    if (!(await new Folder(dir).list()).some((file) => file.endsWith(extension))) {
+      console.error(
+        `viewhound: "${dir}" has no ${extension} files yet. For others, set --extension.`,
+      );
+    }
 
     const server = createServer((request, response) => {
       const next =

@@ -1,21 +1,12 @@
 import { CHUNK_LENGTH, compact } from "./strings.js";
 
-const ENTITIES: Record<string, string> = {
-  "&": "&amp;",
-  "<": "&lt;",
-  ">": "&gt;",
-  '"': "&quot;",
-  "'": "&#39;",
-  "/": "&#x2F;",
-  "`": "&#x60;",
-  "=": "&#x3D;",
-};
-
 const SPECIAL = /[&<>"'/`=]/;
+const CHARACTERS = "&<>\"'/`=";
+const ENTITIES = ["&amp;", "&lt;", "&gt;", "&quot;", "&#39;", "&#x2F;", "&#x60;", "&#x3D;"];
 
 const ENTITY_BY_CODE = /* @__PURE__ */ Array.from(
   { length: 97 },
-  (_, code) => ENTITIES[String.fromCharCode(code)] ?? "",
+  (_, code) => ENTITIES[CHARACTERS.indexOf(String.fromCharCode(code))] ?? "",
 );
 
 /** Escapes the characters that mustache.js escapes, the same way. */

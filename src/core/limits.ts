@@ -1,4 +1,4 @@
-import { ViewError } from "./errors.js";
+import { positionOf, restate, ViewError } from "./errors.js";
 
 /** Bounds that turn a runaway server, template or data set into a `limit` error. */
 export interface Limits {
@@ -48,4 +48,13 @@ export function withDefaults(limits: Partial<Limits> = {}): Limits {
 
 export function limitError(limit: keyof Limits, max: number, advice = ""): ViewError {
   return new ViewError("limit", `over ${max} (limits.${limit}).${advice}`);
+}
+
+/** For the section at `offset` of a template's text, which is one level too deep. */
+export function nestingError(maxDepth: number, text: string, offset: number): ViewError {
+  return restate(
+    limitError("depth", maxDepth, " Sections are nested too deeply."),
+    "limit",
+    positionOf(text, offset),
+  );
 }

@@ -89,7 +89,7 @@ class Context implements RenderContext {
     // The JavaScript engine's own limits, as V8, WebKit and Firefox word them.
     const isLimit =
       error instanceof Error &&
-      /call stack|string length|much recursion|size overflow/.test(error.message);
+      /^(Range|Internal)Error.*(stack|string length|recursion|overflow)/.test(`${error}`);
     return restate(error, isLimit ? "limit" : "render-failed", { chain: chainOf(this) });
   }
 }

@@ -32,10 +32,12 @@ export class Graph {
   readonly links = new Map<string, Link>();
   /** False if a partial is missing, which is worth asking for again. */
   isComplete = true;
-  readonly #names = new Set<string>();
+  readonly #names: Set<string>;
   readonly #rules: Rules;
 
-  constructor(rules: Rules) {
+  /** `names` are those that the same render has loaded before. */
+  constructor(rules: Rules, names = new Set<string>()) {
+    this.#names = names;
     this.#rules = rules;
   }
 

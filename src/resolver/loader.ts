@@ -57,6 +57,7 @@ export class Loader {
         throw error;
       };
       const onAnswer = (result: LoadResult): MaybePromise<Loaded> => {
+        signal.throwIfAborted();
         if (result === undefined || result === null) return ask(index + 1, miss);
         const record =
           (result as LoadedText).text === undefined ? undefined : (result as LoadedText);

@@ -53,6 +53,9 @@ export class ViewResolver {
   constructor(options: ViewResolverOptions = {}) {
     const { provider = mustache(), resolveName, cache = {} } = options;
     const sources = options.sources ?? [embedded(options), http(options)];
+    if (!provider.compile || !sources.every?.((source) => source.load)) {
+      throw new TypeError('Give "provider" as in mustache(), and "sources" as in [http()].');
+    }
     const extension = sources.find((source) => source.extension)?.extension;
     const limits = withDefaults(options.limits);
 
@@ -72,8 +75,8 @@ export class ViewResolver {
         const view = this.#cache.view(name);
         return view?.isComplete ? view : undefined;
       },
-      load: async (name, signal) =>
-        this.#keep(name, await walk(name, this.#store, this.#library, sources, signal)),
+      load: async (name, signal, names) =>
+        this.#keep(name, await walk(name, this.#store, this.#library, sources, signal, names)),
       loadSync: (name) =>
         this.#cache.view(name) ?? this.#keep(name, walkSync(name, this.#store, this.#library)),
     };

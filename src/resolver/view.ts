@@ -1,5 +1,5 @@
-import { restate, type ViewError } from "../core/errors.js";
-import { limitError } from "../core/limits.js";
+import type { ViewError } from "../core/errors.js";
+
 import { cancellable } from "../core/promises.js";
 import { renderPass } from "./context.js";
 import type { Graph, Link, Rules } from "./graph.js";
@@ -19,7 +19,7 @@ export interface View {
 /** How a view gets the views that its data names. Names are already resolved. */
 export interface Library extends Rules {
   cached(name: string): LinkedView | undefined;
-  load(name: string, signal?: AbortSignal): Promise<LinkedView>;
+  load(name: string, signal?: AbortSignal, names?: Set<string>): Promise<LinkedView>;
   loadSync(name: string): LinkedView;
 }
 
@@ -53,11 +53,10 @@ export class LinkedView implements View {
     // Held here, so that neither eviction nor a failure has a name loaded twice.
     const found = new Map<string, Link | ViewError | undefined>();
     let missed: string[] = [];
+    let names: Set<string> | undefined;
 
     const find = (name: string): Link | ViewError | undefined => {
       if (!found.has(name)) {
-        const max = library.limits.templates;
-        if (found.size + this.dependencies.length + 1 >= max) throw limitError("templates", max);
         const view = library.cached(name);
         found.set(name, view ? view.#root : undefined);
         if (!view) missed.push(name);
@@ -65,11 +64,12 @@ export class LinkedView implements View {
       return found.get(name);
     };
     const load = async (name: string, signal: AbortSignal): Promise<void> => {
+      names ??= new Set([this.name, ...this.dependencies]);
       try {
         // A signal each, as Node warns of more than ten listeners on one.
-        found.set(name, (await library.load(name, AbortSignal.any([signal]))).#root);
+        found.set(name, (await library.load(name, AbortSignal.any([signal]), names)).#root);
       } catch (error) {
-        found.set(name, restate(error, "load-failed", {}));
+        found.set(name, error as ViewError);
       }
     };
 

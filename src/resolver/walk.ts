@@ -11,8 +11,9 @@ export async function walk(
   rules: Rules,
   sources: readonly Source[],
   signal?: AbortSignal,
+  names?: Set<string>,
 ): Promise<Graph> {
-  const graph = new Graph(rules);
+  const graph = new Graph(rules, names);
   const leases = new Map<string, Lease>();
   let isOver = false;
 

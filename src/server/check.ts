@@ -32,13 +32,15 @@ export interface Survey {
   /** The templates that compile, by name. */
   templates: Map<string, Checked>;
   problems: Problem[];
+  /** The partials that need a file and have none. */
+  missing: Set<string>;
 }
 
 /** Reads and compiles every template of a folder, and follows each partial to its file. */
 export async function check(dir: string | URL, options: CheckOptions = {}): Promise<Survey> {
   const views = new ViewFolder(dir, options);
   const files = (await views.folder.list()).filter((file) => file.endsWith(views.extension));
-  const survey: Survey = { templates: new Map(), problems: [] };
+  const survey: Survey = { templates: new Map(), problems: [], missing: new Set() };
   const fileByName = new Map<string, string>();
 
   await inParallel(files, async (file) => {
@@ -68,7 +70,7 @@ export async function check(dir: string | URL, options: CheckOptions = {}): Prom
 }
 
 function link(
-  { templates, problems }: Survey,
+  { templates, problems, missing }: Survey,
   views: ViewFolder,
   files: Map<string, string>,
   allowMissing: boolean,
@@ -87,6 +89,7 @@ function link(
         const mayLackFile =
           allowMissing || inline.has(written) || template.optionalPartials?.includes(written);
         if (!files.has(partial) && !mayLackFile) {
+          missing.add(partial);
           throw new ViewError(
             "not-found",
             `Partial ${quote(partial)} not found.${suggest(partial)}`,
@@ -110,12 +113,15 @@ function placesOf(
 }
 
 function problemOf(file: string, { line = 1, column = 1, code, reason }: ViewError): Problem {
+  const hint = /^Unclosed section "((if|unless|each|with) |[>*])/.test(reason)
+    ? " For Handlebars, set the provider."
+    : "";
   return {
     file,
     line,
     column,
     code,
-    message: reason.replace(/^./, (first) => first.toUpperCase()),
+    message: reason.replace(/^./, (first) => first.toUpperCase()) + hint,
   };
 }
 

@@ -30,6 +30,8 @@ interface Locals {
  * @example app.engine("tpl", expressEngine()).set("view engine", "tpl")
  */
 export function expressEngine(options: ExpressEngineOptions = {}): ExpressEngine {
+  if (typeof options === "string")
+    throw new TypeError('Call it: app.engine("tpl", expressEngine()).');
   const resolvers = new Map<string, ViewResolver>();
 
   async function render(file: string, roots: string[], locals: Locals): Promise<string> {

@@ -1,4 +1,5 @@
-import { refusal, ViewServer, type ViewServerOptions } from "./view-server.js";
+import { refusal } from "./answer.js";
+import { ViewServer, type ViewServerOptions } from "./view-server.js";
 
 /** Serves a folder of views to a fetch-style server: a pack to viewhound, plain text to others. */
 export function viewHandler(
@@ -12,7 +13,7 @@ export function viewHandler(
         method,
         new URL(url).pathname,
         (name) => headers.get(name) ?? undefined,
-      )) ?? refusal(404, "There is no such view.");
+      )) ?? refusal(404);
     return new Response(method === "HEAD" ? null : (answer.body as BodyInit), answer);
   };
 }

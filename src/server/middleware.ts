@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { type Answer, refusal, ViewServer, type ViewServerOptions } from "./view-server.js";
+import { type Answer, refusal } from "./answer.js";
+import { ViewServer, type ViewServerOptions } from "./view-server.js";
 
 /** Fits Express, Connect and `http.createServer`. */
 export type ViewMiddleware = (
@@ -28,9 +29,7 @@ export function viewMiddleware(dir: string | URL, options: ViewServerOptions = {
         (name) => headers[name]?.toString(),
         isMountedAtPrefix ? "" : server.prefix,
       )
-      .then((answer) =>
-        answer || !next ? send(response, answer ?? refusal(404, "There is no such view.")) : next(),
-      )
+      .then((answer) => (answer || !next ? send(response, answer ?? refusal(404)) : next()))
       .catch((error: Error) => (next ? next(error) : response.destroy(error)));
   };
 }

@@ -30,12 +30,16 @@ export async function represent(
   const text = orNothing(() => views.decode(bytes));
   // Bytes that do not decode go out as they are. The client decodes them, or says why it cannot.
   if (text === undefined) return { representation: new Representation("text/plain", bytes), paths };
+  // A client with the same `encoding` would misread text that had been turned into UTF-8.
   const representation = asPack
     ? new Representation(
         `${PACK_TYPE}; charset=utf-8`,
         JSON.stringify(await pack(views, name, text, read)),
       )
-    : new Representation("text/plain; charset=utf-8", text);
+    : new Representation(
+        `text/plain; charset=${views.encoding ?? "utf-8"}`,
+        views.encoding ? bytes : text,
+      );
   return { representation, paths };
 }
 

@@ -19,6 +19,7 @@ export interface ViewFolderOptions extends FilesOptions {
 export class ViewFolder {
   readonly folder: Folder;
   readonly extension: string;
+  readonly encoding: string | undefined;
   readonly limits: Limits;
   readonly #options: ViewFolderOptions;
   readonly #provider: Provider;
@@ -26,6 +27,7 @@ export class ViewFolder {
   constructor(dir: string | URL, options: ViewFolderOptions) {
     this.folder = new Folder(dir);
     this.extension = extensionOf(options);
+    this.encoding = options.encoding;
     this.limits = withDefaults(options.limits);
     this.#options = options;
     this.#provider = options.provider ?? mustache();
@@ -36,7 +38,7 @@ export class ViewFolder {
   }
 
   decode(bytes: Uint8Array): string {
-    return decode(bytes, this.#options.encoding);
+    return decode(bytes, this.encoding);
   }
 
   compile(text: string, name: string): Template {

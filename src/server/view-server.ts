@@ -1,6 +1,7 @@
 import { ViewError } from "../core/errors.js";
 import { PACK_TYPE } from "../core/formats.js";
 import { withoutExtension } from "../core/names.js";
+import { type Answer, notice, refusal, withBody } from "./answer.js";
 import { AnswerCache } from "./answer-cache.js";
 import { represent } from "./pack.js";
 import type { Representation } from "./representation.js";
@@ -25,12 +26,6 @@ export interface ViewServerOptions extends ViewFolderOptions {
   cacheControl?: string;
   /** The origin that may load the views, or `true` for any. */
   cors?: boolean | string;
-}
-
-export interface Answer {
-  status: number;
-  headers: Record<string, string>;
-  body?: Buffer;
 }
 
 export type HeaderOf = (name: string) => string | undefined;
@@ -67,10 +62,7 @@ export class ViewServer {
     const file = decodePath(path.slice(prefix.length + 1));
     if (file !== undefined && !file.endsWith(this.#views.extension)) return undefined;
 
-    const answer =
-      file === undefined
-        ? refusal(400, "The URL is malformed.")
-        : await this.#answer(method, file, header);
+    const answer = file === undefined ? refusal(400) : await this.#answer(method, file, header);
     Object.assign(answer.headers, this.#cors);
     return method === "HEAD" ? { ...answer, body: undefined } : answer;
   }
@@ -79,8 +71,7 @@ export class ViewServer {
     if (method === "OPTIONS" && this.#cors) {
       return { status: 204, headers: { "access-control-allow-headers": "*, authorization" } };
     }
-    if (method !== "GET" && method !== "HEAD")
-      return refusal(405, "Use GET or HEAD.", { allow: "GET, HEAD" });
+    if (method !== "GET" && method !== "HEAD") return refusal(405);
 
     const name = withoutExtension(file, this.#views.extension).normalize();
     const asPack = accepts(header("accept"), PACK_TYPE);
@@ -88,10 +79,10 @@ export class ViewServer {
       const found = await this.#cache.get(`${asPack}:${name}`, () =>
         represent(this.#views, name, asPack),
       );
-      return found ? await this.#send(found, header) : refusal(404, "There is no such view.");
+      return found ? await this.#send(found, header) : refusal(404);
     } catch (error) {
       // Only our own reasons are known to hold no path on disk.
-      return refusal(
+      return notice(
         500,
         `The view cannot be served${error instanceof ViewError ? `: ${error.reason}` : "."}`,
       );
@@ -116,24 +107,4 @@ export class ViewServer {
       "content-encoding": coding,
     });
   }
-}
-
-export function refusal(status: number, message: string, headers: Answer["headers"] = {}): Answer {
-  return withBody(status, "text/plain; charset=utf-8", Buffer.from(`${message}\n`), {
-    ...headers,
-    "cache-control": "no-store",
-  });
-}
-
-function withBody(status: number, type: string, body: Buffer, headers: Answer["headers"]): Answer {
-  return {
-    status,
-    body,
-    headers: {
-      ...headers,
-      "content-type": type,
-      "content-length": `${body.length}`,
-      "x-content-type-options": "nosniff",
-    },
-  };
 }

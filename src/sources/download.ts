@@ -52,7 +52,7 @@ interface Progress {
 }
 
 const LONGEST_TIMER = 2 ** 31 - 1;
-const DOCUMENT = /^(\s|<!--((?!-->).)*-->|<\?xml[^>]*>)*<(!doctype|html[\s>])/is;
+const DOCUMENT = /^(\s|<!--((?!-->).)*-->)*<(!doctype|html[\s>])/is;
 
 /** Fetches and decodes one file. `factor` scales the size limit for a file of many templates. */
 export async function download(
@@ -99,7 +99,7 @@ export async function download(
     ) {
       throw failure(
         "not-found",
-        'returned a whole HTML document, probably a fallback or login page. If it is the template, set "allowDocuments"',
+        'returned a whole HTML document, such as a fallback or login page. If that is the template, set "allowDocuments"',
       );
     }
     return { text, isPack: isPack() };

@@ -21,10 +21,6 @@ export interface EmbeddedOptions extends HttpOptions {
 
 const CODE_TYPES = /^\s*(|module|importmap|speculationrules|.*(java|ecma|j|live)script.*)\s*$/i;
 
-// The HTML parser lifts text out of a table, which leaves a section around rows empty, or open.
-const LIFTED_SECTION =
-  /\{\{[#^]\s*([^\s}]+)\s*\}\}(\s|\{\{[^}]*\}\})*\{\{\/\s*\1\s*\}\}(\s|\{\{[^}]*\}\})*<table/;
-
 /** Reads templates from `<script type="text/html" data-template-name="post/detail">` tags. */
 export function embedded(options: EmbeddedOptions = {}): Source {
   const { container, url, createHTML = String } = options;
@@ -46,14 +42,18 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     const root = typeof container === "string" ? findElement(container) : (container ?? document);
     if (!root)
       throw new ViewError("load-failed", `no element matches the container ${quote(container)}.`);
-    return (root as HTMLTemplateElement).content ?? root;
+    return root instanceof HTMLTemplateElement ? root.content : root;
   }
 
   function remote(element: Element | undefined): Source | undefined {
     const { templateUrl, templateMethod } = (element as HTMLElement | undefined)?.dataset ?? {};
     if (!templateUrl && !templateMethod) return undefined;
     const method = templateMethod ?? options.method;
-    return http({ ...options, method, ...(templateUrl && { urls: () => templateUrl }) });
+    return http({
+      ...options,
+      method,
+      ...(templateUrl && { urls: () => templateUrl, manifest: undefined }),
+    });
   }
 
   function read(
@@ -66,7 +66,12 @@ export function embedded(options: EmbeddedOptions = {}): Source {
   }
 
   async function fetchFile({ limits = DEFAULT_LIMITS }: LoadOptions): Promise<ParentNode> {
-    const source = http({ ...options, urls: () => `${url}`, allowDocuments: true });
+    const source = http({
+      ...options,
+      urls: () => `${url}`,
+      manifest: undefined,
+      allowDocuments: true,
+    });
     const templateBytes = limits.templateBytes * BUNDLE_FACTOR;
     const loading = source.load("", {
       limits: { ...limits, templateBytes },
@@ -90,14 +95,18 @@ export function embedded(options: EmbeddedOptions = {}): Source {
 function textOf(element: Element): string {
   if (element.localName === "script") return element.textContent;
   const html = element.innerHTML;
-  if (LIFTED_SECTION.test(html)) {
+  // The parser lifts tags out of a table. That leaves an empty section, or a table without rows.
+  if (
+    /\}\s*<table/.test(html) &&
+    /\{\{[#^][^{}&]*\}\}\s*\{\{\/|<(table|tbody)[^<>]*>\s*<\/\1/.test(html)
+  ) {
     throw new ViewError(
       "syntax",
-      'the HTML parser moved a section out of its table. Put the template in <script type="text/html">.',
+      'the HTML parser moved a section out of its table. Use <script type="text/html">.',
     );
   }
   // Serializing escaped the sigils of `{{> x}}`, `{{< x}}` and `{{& x}}`.
   return html.replace(/(\{\{[~#]*\s*)&(gt|lt|amp);/g, (_, open: string, entity: string) => {
-    return open + (entity === "gt" ? ">" : entity === "lt" ? "<" : "&");
+    return open + { gt: ">", lt: "<", amp: "&" }[entity as "gt"];
   });
 }

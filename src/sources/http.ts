@@ -1,6 +1,6 @@
 import { isNotFound, quote, ViewError } from "../core/errors.js";
 import { entryOf, type Manifest, readManifest, readPack } from "../core/formats.js";
-import { BUNDLE_FACTOR } from "../core/limits.js";
+import { BUNDLE_FACTOR, type Limits } from "../core/limits.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
 import { Once } from "../core/promises.js";
 import type { LoadedText, LoadOptions, Source } from "../core/source.js";
@@ -68,7 +68,7 @@ class HttpSource implements Source {
   }
 
   async load(name: string, options: LoadOptions = {}): Promise<LoadedText> {
-    await this.#loadManifest();
+    await this.#loadManifest(options.limits);
     try {
       return await this.#request(name, options);
     } catch (error) {
@@ -104,12 +104,14 @@ class HttpSource implements Source {
     };
   }
 
-  async #loadManifest(): Promise<void> {
+  async #loadManifest(limits?: Limits): Promise<void> {
     if (!this.#manifestUrl) return;
     const url = this.#absolute(this.#manifestUrl);
     this.#manifest = await this.#fetchedManifest.get(async () => {
       const options = { ...this.#options, method: "GET", encoding: "utf-8" };
-      const { text } = await download(url, options, {}, BUNDLE_FACTOR).catch(asBundleFailure);
+      const { text } = await download(url, options, { limits }, BUNDLE_FACTOR).catch(
+        asBundleFailure,
+      );
       return readManifest(text, url);
     });
   }

@@ -1,4 +1,4 @@
-import { extensionOf, normalizeName } from "../core/names.js";
+import { extensionOf, normalizeName, withoutExtension } from "../core/names.js";
 import { isThenable, type MaybePromise } from "../core/promises.js";
 import type { LoadResult, Source } from "../core/source.js";
 import type { Template } from "../core/template.js";
@@ -33,7 +33,7 @@ export function memory(
   return {
     extension: options.extension === undefined ? undefined : extension,
     load(name: string): MaybePromise<LoadResult> {
-      const key = keys.get(name) ?? name;
+      const key = keys.get(withoutExtension(name, extension)) ?? name;
       const entry = Object.hasOwn(record, key) ? record[key] : undefined;
       const value = typeof entry === "function" ? entry() : entry;
       return isThenable(value) ? value.then(defaultExport) : defaultExport(value);

@@ -23,6 +23,8 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
   const { render, renderSync, renderToString } = prototype;
   const engines = new Set<RenderingEngine>();
   let shown: Shown[] = [];
+  // The signals of failed renders. One that has fired since is that of a module which gave up.
+  const failed: AbortSignal[] = [];
   // The event alone tells an engine's default mode.
   const modes = new WeakMap<EventTarget, Inject>();
   addEventListener(
@@ -38,6 +40,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
     // HTML that was added beside other HTML cannot be told from it any more.
     const isRepeatable = inject === "replace" || typeof inject === "function";
     if (!target || result?.injected === false || options?.signal?.aborted) return;
+    if (!result && options?.signal) failed.push(options.signal);
     shown = shown.filter(
       (old) =>
         isLive(old) &&
@@ -81,6 +84,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
   }
 
   hot.on("viewhound:update", async () => {
+    if (failed.some(({ aborted }) => aborted)) return location.reload();
     for (const overlay of document.querySelectorAll("vite-error-overlay")) overlay.remove();
     for (const engine of engines) engine.resolver.invalidate();
     const visible = shown.filter(({ result }) => !result || result.element?.isConnected);

@@ -168,3 +168,12 @@ test("build gives the same bytes twice, keeps earlier files, and writes nothing 
   expect((await run("build --out three")).code).toBe(1);
   expect(existsSync(join(run.cwd, "three"))).toBe(false);
 });
+
+test("Handlebars read as Mustache gets a hint, and its fallbacks are not drawn as missing", async () => {
+  const run = inFolder({ "views/a.tpl": "{{#> maybe}}{{/maybe}}" });
+  expect((await run("check")).stdout).toContain("For Handlebars, set the provider.");
+  expect(await run("graph a --provider handlebars")).toMatchObject({
+    code: 0,
+    stdout: "a\n└─ maybe (needs no file)\n",
+  });
+});

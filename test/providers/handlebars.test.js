@@ -106,3 +106,7 @@ test.each([
 ])("a fault is a ViewError: %s", async (code, main) => {
   await expect(setUp({ main }).render({})).rejects.toMatchObject({ name: "ViewError", code });
 });
+
+test("blocks in comments do not count as depth", async () => {
+  expect(await setUp({ main: `${"{{!-- {{#if x}} --}}".repeat(300)}ok` }).render()).toBe("ok");
+});

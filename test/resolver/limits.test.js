@@ -31,7 +31,10 @@ test("a leaf without its empty list is named as the usual cause of endless depth
 test("names from data count as templates of the view", async () => {
   const engine = engineOf(
     {},
-    { sources: [{ load: () => "{{#names}}{{>*.}}{{/names}}" }], limits: { templates: 3 } },
+    {
+      sources: [{ load: (name) => (name === "a" ? "{{#names}}{{>*.}}{{/names}}" : "") }],
+      limits: { templates: 3 },
+    },
   );
   await expect(engine.renderToString("a", { names: ["b", "c", "d"] })).rejects.toThrow(
     "limits.templates",
@@ -41,4 +44,21 @@ test("names from data count as templates of the view", async () => {
 test("a stack that overflows within the limits is a limit error too", async () => {
   const engine = engineOf({ a: `${"{{#x}}".repeat(250)}{{>a}}${"{{/x}}".repeat(250)}` });
   await expect(engine.renderToString("a", { x: true })).rejects.toMatchObject({ code: "limit" });
+});
+
+test("so do the partials below those names, before they are loaded", async () => {
+  let loads = 0;
+  const load = (name) => {
+    loads++;
+    return name === "a"
+      ? "{{#names}}{{>*.}}{{/names}}"
+      : name.length > 1
+        ? ""
+        : `{{>${name}1}}{{>${name}2}}{{>${name}3}}`;
+  };
+  const engine = engineOf({}, { sources: [{ load }], limits: { templates: 8 } });
+  await expect(engine.renderToString("a", { names: [..."bcde"] })).rejects.toThrow(
+    "limits.templates",
+  );
+  expect(loads).toBeLessThanOrEqual(8);
 });

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { memory, mustache, ViewResolver } from "../../src/index.js";
+import { memory, mustache, RenderingEngine, ViewResolver } from "../../src/index.js";
 import { countingSource, engineOf, failureOf, manualSource, tick } from "../support/views.js";
 
 test("a partial is requested as soon as its parent arrives, whatever its uncle does", async () => {
@@ -121,4 +121,11 @@ test("memory takes what import.meta.glob gives, and loads each function when it 
     await engineOf({}, { sources: [memory(record, { prefix: "./views/" })] }).renderToString("a"),
   ).toBe("ab");
   expect(unused).not.toHaveBeenCalled();
+});
+
+test("a factory that was not called, or a missing resolver, is refused at once", () => {
+  for (const options of [{ provider: mustache }, { sources: [memory] }, { sources: memory({}) }]) {
+    expect(() => new ViewResolver(options)).toThrow('"provider" as in mustache()');
+  }
+  expect(() => new RenderingEngine({ baseUrl: "/views" })).toThrow("ViewResolver");
 });

@@ -59,3 +59,10 @@ test("faults go to Express's error handler, a view outside the folder among them
   );
   expect([await get("a"), await get("../secret")]).toEqual(["not-found", "invalid-name"]);
 });
+
+test("an engine that was not called fails the request, and does not hang it", async () => {
+  const app = express().engine("tpl", expressEngine).set("views", folderOf(VIEWS));
+  expect((await new Promise((resolve) => app.render("layout.tpl", resolve))).message).toContain(
+    "expressEngine()",
+  );
+});

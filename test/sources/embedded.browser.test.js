@@ -74,3 +74,21 @@ test("a relative baseUrl stays where it was when the page's URL changes", () => 
   history.replaceState(null, "", "/deep/down/");
   expect(resolver.urlFor("a")).toBe(new URL("views/a.tpl", href).href);
 });
+
+test.each(['<img name="content">', '<iframe name="content"></iframe>'])(
+  "%s does not hide the page's templates",
+  (html) => {
+    mount(`${html}<script type="text/html" id="a">a</script>`);
+    expect(engineWith().renderSync("a").html).toBe("a");
+  },
+);
+
+test("a section just before a table is fine, and one that was lifted with its partial is not", async () => {
+  const container = mount(
+    '<div id="a">{{#x}}{{x}}{{/x}}<table><tr><td></table></div><div id="b"><table><tbody>{{#x}}{{> row}}{{/x}}</tbody></table></div>',
+  );
+  expect(await engineWith({ container }).renderToString("a", { x: 1 })).toMatch(/^1<table>/);
+  await expect(engineWith({ container }).renderToString("b")).rejects.toMatchObject({
+    code: "syntax",
+  });
+});

@@ -131,3 +131,12 @@ test("the command's JSON data is decoded like a template", async () => {
   ).toEqual(Array(4).fill("€"));
   await expect(run(windows1252(json))).rejects.toThrow(REFUSAL);
 });
+
+test("a view server's plain text decodes as its pack does", async () => {
+  const options = { encoding: "windows-1252" };
+  const { origin } = await listen(
+    viewMiddleware(folderOf({ "main.tpl": windows1252(TEXT) }), options),
+  );
+  const plain = { baseUrl: `${origin}/views`, headers: { accept: "*/*" } };
+  expect([await render(plain), await render({ ...plain, ...options })]).toEqual([HTML, HTML]);
+});

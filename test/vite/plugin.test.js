@@ -31,15 +31,19 @@ const configOf = (root, base) => ({
   plugins: [viewhound()],
 });
 
-test("in development an edit shows without a reload, and a syntax error in the overlay", async () => {
-  const root = projectOf(FILES);
+async function develop(files, base) {
+  const root = projectOf(files);
   const server = await createServer({
-    ...configOf(root, "/blog/"),
+    ...configOf(root, base),
     server: { host: "127.0.0.1", port: 0 },
   });
   onTestFinished(() => server.close());
   await server.listen();
-  const { page, errors, requests } = await open(server.resolvedUrls.local[0]);
+  return { root, ...(await open(server.resolvedUrls.local[0])) };
+}
+
+test("in development an edit shows without a reload, and a syntax error in the overlay", async () => {
+  const { root, page, errors, requests } = await develop(FILES, "/blog/");
   await page.fill("input", "typed");
   expect(requests.filter((path) => path.endsWith(".tpl"))).toEqual([
     "/blog/views/post/detail.tpl",
@@ -78,4 +82,22 @@ test("a build fails on a missing partial", async () => {
   await expect(
     build(configOf(projectOf({ ...FILES, "views/side.tpl": "{{> nope}}" }))),
   ).rejects.toThrow('side.tpl:1:1: Partial "nope" not found');
+});
+
+test("a module whose first render failed comes back once the template is mended", async () => {
+  const main = `import { RenderingEngine, ViewResolver } from "viewhound";
+    import { Application, Module } from "viewhound/modules";
+    class Side extends Module { start() { return this.render("side"); } }
+    document.querySelector("aside").dataset.modules = "side";
+    const onError = () => { document.title = "failed"; };
+    new Application({ engine: new RenderingEngine(new ViewResolver()), modules: { side: Side }, onError }).start();`;
+  const { root, page } = await develop({
+    ...FILES,
+    "main.js": main,
+    "views/side.tpl": "{{#open}}",
+  });
+  await expect.poll(() => page.title()).toBe("failed");
+  await page.waitForSelector("vite-error-overlay", { state: "attached" });
+  writeFileSync(join(root, "views/side.tpl"), "<b>mended</b>");
+  expect(await page.innerText("aside b")).toBe("mended");
 });

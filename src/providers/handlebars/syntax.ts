@@ -1,6 +1,6 @@
 import Handlebars from "handlebars";
-import { messageOf, positionOf, quote, restate, ViewError } from "../../core/errors.js";
-import { limitError } from "../../core/limits.js";
+import { messageOf, quote, ViewError } from "../../core/errors.js";
+import { nestingError } from "../../core/limits.js";
 
 /** What a template says about partials. */
 export interface PartialNames {
@@ -33,6 +33,7 @@ interface WithLexer {
   Parser: { lexer: { yylloc: { first_line: number; first_column: number } } };
 }
 
+const COMMENT_OR_BLOCK = /\{\{~?(?:!--.*?(?:--~?\}\}|$)|!.*?(?:\}\}|$)|([#/]|\^(?!\s*~?\})))/gs;
 const PROBE = "viewhound-probe";
 
 export function parse(text: string, maxDepth: number): hbs.AST.Program {
@@ -72,15 +73,9 @@ export function partialsIn(program: hbs.AST.Program): PartialNames {
 /** Counted before parsing, since the parser's time is quadratic in the depth. */
 function checkDepth(text: string, maxDepth: number): void {
   let depth = 0;
-  for (const { 1: sigil, index } of text.matchAll(/\{\{~?([#/]|\^(?!\s*~?\}))/g)) {
-    depth += sigil === "/" ? -1 : 1;
-    if (depth > maxDepth) {
-      throw restate(
-        limitError("depth", maxDepth, " Sections are nested too deeply."),
-        "limit",
-        positionOf(text, index),
-      );
-    }
+  for (const { 1: sigil, index } of text.matchAll(COMMENT_OR_BLOCK)) {
+    if (sigil) depth += sigil === "/" ? -1 : 1;
+    if (depth > maxDepth) throw nestingError(maxDepth, text, index);
   }
 }
 

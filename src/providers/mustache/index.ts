@@ -24,8 +24,8 @@ export interface MustacheOptions {
 /** Mustache, with layouts and dynamic names. It generates no code, so it needs no `eval`. */
 export function mustache(options: MustacheOptions = {}): Provider {
   const { delimiters = ["{{", "}}"] } = options;
-  if (delimiters.length !== 2 || !/^\S+ \S+$/.test(`${delimiters[0]} ${delimiters[1]}`)) {
-    throw new TypeError('"delimiters" must be two strings without spaces, such as ["<<", ">>"].');
+  if (!/^\S+ \S+$/.test([...delimiters].join(" "))) {
+    throw new TypeError('"delimiters" must be two strings , such as ["<<", ">>"].');
   }
   const settings: Settings = {
     delimiters,

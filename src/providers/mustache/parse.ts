@@ -1,5 +1,5 @@
-import { positionOf, quote, restate, syntaxError } from "../../core/errors.js";
-import { limitError } from "../../core/limits.js";
+import { positionOf, quote, syntaxError } from "../../core/errors.js";
+import { nestingError } from "../../core/limits.js";
 import { type Delimiters, findTags, type Tag } from "./tags.js";
 
 /** A tag, with what stands between it and its closing tag if it has one. */
@@ -33,10 +33,7 @@ export function parse(text: string, delimiters: Delimiters, maxDepth: number): T
     (section?.children ?? root).push(tag);
     if (!/[#^<$]/.test(tag.sigil)) continue;
     tag.children = [];
-    if (open.push(tag) > maxDepth) {
-      const error = limitError("depth", maxDepth, " Sections are nested too deeply.");
-      throw restate(error, "limit", positionOf(text, tag.start));
-    }
+    if (open.push(tag) > maxDepth) throw nestingError(maxDepth, text, tag.start);
   }
   const section = open.pop();
   if (section) throw unclosed(section);

@@ -3,7 +3,18 @@ import { CHUNK_LENGTH } from "../../core/strings.js";
 import type { RenderContext } from "../../core/template.js";
 import { innerScope, lookUp, type Path, type Scope } from "./lookup.js";
 import { Output } from "./output.js";
-import { compile, type Expansion, type Program, type Step } from "./steps.js";
+import {
+  BLOCK,
+  compile,
+  type Expansion,
+  INCLUDE,
+  INVERTED,
+  type Program,
+  RAW,
+  SECTION,
+  type Step,
+  TEXT,
+} from "./steps.js";
 import type { Delimiters } from "./tags.js";
 
 export interface Settings {
@@ -66,21 +77,21 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string, skip = 0):
     }
 
     const { kind } = step;
-    if (kind === "text") continue;
-    if (kind === "include") {
+    if (kind === TEXT) continue;
+    if (kind === INCLUDE) {
       html = include(step, scope, frame, html);
-    } else if (kind === "block") {
+    } else if (kind === BLOCK) {
       html = block(step, scope, frame, html);
     } else {
       let value = lookUp(step.path as Path, scope);
       if (typeof value === "function") value = call(value as Lambda, step, scope, frame);
-      if (kind === "section") {
+      if (kind === SECTION) {
         if (value) html = section(step, value, scope, frame, html);
-      } else if (kind === "inverted") {
+      } else if (kind === INVERTED) {
         if (!value || (Array.isArray(value) && value.length === 0))
           html = run(step.body, scope, frame, html);
       } else if (value !== undefined && value !== null) {
-        html += kind === "raw" ? value : escaped(value, frame);
+        html += kind === RAW ? value : escaped(value, frame);
       }
     }
   }
@@ -163,7 +174,7 @@ function block(step: Step, scope: Scope, frame: Frame, html: string): string {
 /** The value that a function in the data stands for. */
 function call(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
   if (!frame.settings.parsesLambdas) return lambda.call(scope.data);
-  if (step.kind === "inverted") return true;
+  if (step.kind === INVERTED) return true;
   const { section } = step;
   const value = section
     ? lambda.call(scope.data, sectionText(step, frame))

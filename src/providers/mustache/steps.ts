@@ -10,17 +10,13 @@ export interface Program {
   takesIndent: boolean;
 }
 
-export type Kind = "text" | "escaped" | "raw" | "section" | "inverted" | "include" | "block";
-
-const KINDS: Record<string, Kind> = {
-  "": "escaped",
-  "&": "raw",
-  "#": "section",
-  "^": "inverted",
-  ">": "include",
-  "<": "include",
-  $: "block",
-};
+// A step's kind is its tag's sigil. A parent is an include, and a tag that prints nothing is text.
+export const TEXT = "!";
+export const RAW = "&";
+export const SECTION = "#";
+export const INVERTED = "^";
+export const INCLUDE = ">";
+export const BLOCK = "$";
 
 const NO_STEPS: Step[] = [];
 
@@ -30,7 +26,7 @@ export class Step {
   text: string;
   indent = "";
   readonly lines: string[];
-  readonly kind: Kind;
+  readonly kind: string;
   readonly name: string;
   /** What to look up. An include has one only if its name is dynamic. */
   readonly path: Path | undefined;
@@ -43,11 +39,11 @@ export class Step {
   constructor(lines: string[], { sigil, name }: Pick<Tag, "sigil" | "name">) {
     this.lines = lines;
     this.text = lines.join("");
-    this.kind = KINDS[sigil] ?? "text";
+    this.kind = sigil.replace("<", INCLUDE).replace(/[/=]/, TEXT);
     this.name = name;
-    if (this.kind === "include")
+    if (this.kind === INCLUDE)
       this.path = name[0] === "*" ? pathOf(name.slice(1).trim()) : undefined;
-    else this.path = this.kind === "text" ? undefined : pathOf(name);
+    else this.path = pathOf(this.kind === TEXT ? "." : name);
   }
 }
 
@@ -85,14 +81,14 @@ export function compile(
     const stepsOf = (tags: TagTree[]): Step[] =>
       [...tags, { sigil: "/", name: "", start: end, end, delimiters }]
         .map((tag) => stepOf(tag, placements[index++] as Placement, stepsOf))
-        .filter((step) => step.kind !== "text" || step.text || step.lines.length > 1);
+        .filter((step) => step.kind !== TEXT || step.text || step.lines.length > 1);
     return { steps: stepsOf(tree), takesIndent };
   }
 
   function stepOf(tag: TagTree, placement: Placement, stepsOf: (tags: TagTree[]) => Step[]): Step {
     const step = new Step(placement.lines, tag);
     const { children = [], close } = tag;
-    if (step.kind === "include") {
+    if (step.kind === INCLUDE) {
       if (!step.path) includes.push(tag);
       const blocks = children.filter((child) => child.sigil === "$");
       step.expansion = includeExpansion(placement);
@@ -101,7 +97,7 @@ export function compile(
     } else if (close) {
       step.body = stepsOf(children);
       step.section = { text: text.slice(tag.end, close.start), delimiters: tag.delimiters };
-      if (step.kind === "block") step.expansion = blockExpansion(placement);
+      if (step.kind === BLOCK) step.expansion = blockExpansion(placement);
     }
     return step;
   }
