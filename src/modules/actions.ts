@@ -55,31 +55,31 @@ export class Actions {
   readonly #onCapture = (event: Event): unknown => event.bubbles || this.#handle(event);
 
   #handle(event: Event): void {
-    const path = event.composedPath() as Element[];
-    // Submit and change end at a shadow root, but their module may stand outside it.
-    for (let node = above(path.at(-1)); node; node = above(node)) path.push(node);
-    const inside = path.slice(
-      path.indexOf(event.target as Element),
-      path.findLastIndex((node) => this.#stage.isRoot(node)) + 1,
-    );
-    const passed = inside.slice(
-      0,
-      event.bubbles ? inside.indexOf(event.currentTarget as Element) + 1 || undefined : 1,
-    );
-
-    for (const element of passed.filter(
-      (node) => node.nodeType === 1 && this.#isOurs(node, event),
-    )) {
-      for (const word of wordsOf(element, "data-actions"))
-        this.#act(word, event, inside.slice(inside.indexOf(element)));
+    const path = this.#pathOf(event);
+    const passed = event.bubbles ? path : path.slice(0, 1);
+    // Chosen before any method runs, as a method may take elements out of the page.
+    for (const element of passed.filter((node) => this.#isOurs(node, event))) {
+      for (const word of wordsOf(element, "data-actions")) {
+        this.#act(word, event, path.slice(path.indexOf(element)));
+      }
       if (event.cancelBubble) return;
     }
   }
 
-  /** Through a slot, an event passes elements of another tree, which has its own listener. */
-  #isOurs(element: Element, { currentTarget }: Event): boolean {
-    const tree = element.getRootNode();
-    return tree === currentTarget || !this.#trees.has(tree);
+  /** From the event's target up to the outermost root above it. */
+  #pathOf(event: Event): Element[] {
+    const path = event.composedPath() as Element[];
+    // Submit and change end at a shadow root, but their module may stand outside it.
+    for (let node = above(path.at(-1)); node; node = above(node)) path.push(node);
+    const top = path.findLastIndex((node) => this.#stage.isRoot(node));
+    return path.slice(path.indexOf(event.target as Element), top + 1);
+  }
+
+  /** Each tree's listener serves its own elements, and those that have left the page meanwhile. */
+  #isOurs(node: Node, { currentTarget }: Event): boolean {
+    if (node.nodeType !== 1) return false;
+    const tree = node.getRootNode();
+    return tree === currentTarget || !(tree.isConnected || this.#trees.has(tree));
   }
 
   /** `path` leads from the element with the action up to the root. */
@@ -136,7 +136,6 @@ function wouldLeave(type: string, element: Element): boolean {
 }
 
 function above(node: Node | undefined): Element | undefined {
-  return (node?.nodeType === 11 ? (node as ShadowRoot).host : node?.parentNode) as
-    | Element
-    | undefined;
+  const next = node?.nodeType === 11 ? (node as ShadowRoot).host : node?.parentNode;
+  return next as Element | undefined;
 }

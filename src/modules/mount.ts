@@ -192,7 +192,6 @@ export class Mount {
   #enter(state: State): void {
     this.state = state;
     this.#sleep?.abort();
-
     if (this.isOver) {
       this.instances = [];
       this.methods = [];

@@ -1,5 +1,4 @@
 import type { ViewError } from "../core/errors.js";
-
 import { cancellable } from "../core/promises.js";
 import { renderPass } from "./context.js";
 import type { Graph, Link, Rules } from "./graph.js";

@@ -41,14 +41,9 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
     const isRepeatable = inject === "replace" || typeof inject === "function";
     if (!target || result?.injected === false || options?.signal?.aborted) return;
     if (!result && options?.signal) failed.push(options.signal);
-    shown = shown.filter(
-      (old) =>
-        isLive(old) &&
-        !(
-          isRepeatable &&
-          (old.call[2] === target || (result && old.result?.element === result.element))
-        ),
-    );
+    const hasSameTarget = (old: Shown): boolean =>
+      old.call[2] === target || (!!result && old.result?.element === result.element);
+    shown = shown.filter((old) => isLive(old) && !(isRepeatable && hasSameTarget(old)));
     shown.push({ engine, call, result, isRepeatable });
   }
 
