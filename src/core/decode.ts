@@ -22,7 +22,7 @@ export function decode(bytes: Uint8Array, encoding = "utf-8"): string {
   }
   throw new ViewError(
     "encoding",
-    `the file is not ${quote(label)} text. Save it as UTF-8, or set the "encoding" option , such as "windows-1252".`,
+    `the file is not ${quote(label)} text. Save it as UTF-8, or set the "encoding" option, such as "windows-1252".`,
     { cause },
   );
 }

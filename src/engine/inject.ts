@@ -1,4 +1,4 @@
-import { quote, ViewError } from "../core/errors.js";
+import { ViewError } from "../core/errors.js";
 import { isThenable } from "../core/promises.js";
 import { type Container, elementOf } from "./target.js";
 
@@ -32,7 +32,8 @@ export function write(target: Container, html: string | object, inject: Inject):
   if (inject === "replace") target.replaceChildren(content);
   else if (typeof inject === "function") inject(target, content);
   else if (!replacesContent(inject)) target[inject](content);
-  else throw new TypeError(`"inject" has no mode ${quote(inject)}.`);
+  else
+    throw new TypeError('"inject" must be "replace", "append", "prepend", "outer" or a function.');
   return target;
 }
 

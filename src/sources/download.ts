@@ -52,7 +52,7 @@ interface Progress {
 }
 
 const LONGEST_TIMER = 2 ** 31 - 1;
-const DOCUMENT = /^(\s|<!--((?!-->).)*-->)*<(!doctype|html[\s>])/is;
+const DOCUMENT = /^(\s|<!--((?!-->).)*-->|<\?xml[^>]*>)*<(!doctype|html[\s>])/is;
 
 /** Fetches and decodes one file. `factor` scales the size limit for a file of many templates. */
 export async function download(

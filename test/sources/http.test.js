@@ -109,22 +109,23 @@ test("a Retry-After beyond the deadline ends in a timeout that gives the status"
   await expect(render("a")).rejects.toMatchObject({ code: "timeout", status: 429 });
 });
 
-test.each(["<!DOCTYPE html><p>", "\n<!-- app\nshell -->\n<html lang=en>"])(
-  "the app shell %j is refused, with the reason",
-  async (shell) => {
-    const { render } = site({
-      a: [() => HttpResponse.html(shell), () => HttpResponse.html("<p>fragment")],
-    });
-    await expect(render("a")).rejects.toMatchObject({
-      code: "not-found",
-      message: expect.stringMatching(/whole HTML document.*allowDocuments/),
-    });
-    expect(await render("a")).toBe("<p>fragment");
-    expect(
-      await site({ a: () => HttpResponse.html(shell) }, { allowDocuments: true }).render("a"),
-    ).toBe(shell);
-  },
-);
+test.each([
+  "<!DOCTYPE html><p>",
+  "\n<!-- app\nshell -->\n<html lang=en>",
+  '<?xml version="1.0"?>\n<!DOCTYPE html>',
+])("the app shell %j is refused, with the reason", async (shell) => {
+  const { render } = site({
+    a: [() => HttpResponse.html(shell), () => HttpResponse.html("<p>fragment")],
+  });
+  await expect(render("a")).rejects.toMatchObject({
+    code: "not-found",
+    message: expect.stringMatching(/whole HTML document.*allowDocuments/),
+  });
+  expect(await render("a")).toBe("<p>fragment");
+  expect(
+    await site({ a: () => HttpResponse.html(shell) }, { allowDocuments: true }).render("a"),
+  ).toBe(shell);
+});
 
 test("an unclosed section on line 3 of a partial is a syntax error at that place", async () => {
   await expect(

@@ -25,7 +25,7 @@ export interface MustacheOptions {
 export function mustache(options: MustacheOptions = {}): Provider {
   const { delimiters = ["{{", "}}"] } = options;
   if (!/^\S+ \S+$/.test([...delimiters].join(" "))) {
-    throw new TypeError('"delimiters" must be two strings , such as ["<<", ">>"].');
+    throw new TypeError('"delimiters" must be two strings without spaces, such as ["<<", ">>"].');
   }
   const settings: Settings = {
     delimiters,
