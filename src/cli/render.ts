@@ -36,7 +36,7 @@ async function withFile(error: ViewError, dir: string, extension: string): Promi
   const { view = "", line, column, message, reason } = error;
   const file = join(dir, view + extension);
   if (!isNotFound(error)) return line ? new Error(`${file}:${line}:${column}: ${message}`) : error;
-  const all = (await new Folder(dir).list()).filter((other) => other.endsWith(extension));
+  const all = await new Folder(dir).list(extension);
   const suggest = suggester(all.map((other) => withoutExtension(other, extension)));
   return new Error(`${message.slice(0, -reason.length)}there is no file ${file}.${suggest(view)}`);
 }

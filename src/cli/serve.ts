@@ -23,7 +23,7 @@ export const serve: Command = {
       flags.public === undefined ? undefined : new Folder(await existingFolder(flags.public));
 
     const extension = extensionOf(flags);
-    if (!(await new Folder(dir).list()).some((file) => file.endsWith(extension))) {
+    if ((await new Folder(dir).list(extension)).length === 0) {
       console.error(
         `viewhound: "${dir}" has no ${extension} files yet. For others, set --extension.`,
       );

@@ -39,7 +39,7 @@ export interface Survey {
 /** Reads and compiles every template of a folder, and follows each partial to its file. */
 export async function check(dir: string | URL, options: CheckOptions = {}): Promise<Survey> {
   const views = new ViewFolder(dir, options);
-  const files = (await views.folder.list()).filter((file) => file.endsWith(views.extension));
+  const files = await views.folder.list(views.extension);
   const survey: Survey = { templates: new Map(), problems: [], missing: new Set() };
   const fileByName = new Map<string, string>();
 

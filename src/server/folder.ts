@@ -31,8 +31,8 @@ export class Folder {
     return path && stats?.isFile() ? { path, size: stats.size } : undefined;
   }
 
-  /** Every visible file, as `find` takes it, sorted. */
-  async list(): Promise<string[]> {
+  /** Every visible file with this extension, as `find` takes it, sorted. */
+  async list(extension: string): Promise<string[]> {
     const root = await this.#root();
     const files: string[] = [];
     const visit = async (prefix: string, ancestors: string[]): Promise<void> => {
@@ -43,7 +43,7 @@ export class Folder {
         if (path && (await stat(path)).isDirectory()) {
           if (isVisibleIn(root, path) && !ancestors.includes(path))
             await visit(`${file}/`, [...ancestors, path]);
-        } else {
+        } else if (file.endsWith(extension)) {
           files.push(file);
         }
       }
