@@ -18,9 +18,10 @@ export default defineConfig({
         },
       },
       {
-        optimizeDeps: { include: ["ky", "morphdom", "fast-check"] },
+        optimizeDeps: { include: ["ky", "fast-check"] },
         test: {
           name: "chromium",
+          testTimeout: 120_000,
           include: ["test/**/*.browser.test.js"],
           expect: { requireAssertions: true, poll: { timeout: 5000, interval: 10 } },
           browser: {

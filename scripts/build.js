@@ -11,7 +11,7 @@ runTool("typescript/bin/tsc");
 copyFileSync(join(root, "src/vite/client.d.ts"), join(dist, "vite/client.d.ts"));
 chmodSync(join(dist, "cli/bin.js"), 0o755);
 
-const credits = ["ky/license", "morphdom/LICENSE"].map((file) => {
+const credits = ["ky/license"].map((file) => {
   const copyright = /Copyright .*/.exec(readFileSync(join(root, "node_modules", file), "utf8"));
   return `${file.split("/")[0]} (MIT), ${copyright}`;
 });

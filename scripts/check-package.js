@@ -12,6 +12,7 @@ const PROGRAM = `
   import "viewhound/dist/viewhound.min.js";
   import "viewhound/modules";
   import "viewhound/morph";
+  import "viewhound/patch";
   import { files } from "viewhound/server";
   import "viewhound/vite";
   const engine = new RenderingEngine(new ViewResolver({ sources: [files("views")] }));

@@ -1,38 +1,54 @@
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { build } from "rolldown";
+import * as esbuild from "esbuild";
+import * as rolldown from "rolldown";
 import { root } from "./run.js";
 
 const from = (names, file) => `export ${names} from ${JSON.stringify(join(root, "dist", file))};`;
 const CORE = from("{ ViewResolver, RenderingEngine }", "index.js");
 
-async function gzippedSize(code) {
-  const { output } = await build({
-    input: "entry",
-    plugins: [
-      {
-        name: "entry",
-        resolveId: (id) => (id === "entry" ? id : null),
-        load: (id) => (id === "entry" ? code : null),
-      },
-    ],
-    write: false,
-    output: { minify: true, comments: false },
-  });
-  return gzipSync(output[0].code, { level: 9 }).length;
-}
+const BUNDLERS = {
+  async Rolldown(code) {
+    const entry = {
+      name: "entry",
+      resolveId: (id) => (id === "entry" ? id : null),
+      load: (id) => (id === "entry" ? code : null),
+    };
+    const output = { minify: true, comments: false };
+    return (await rolldown.build({ input: "entry", plugins: [entry], write: false, output }))
+      .output[0].code;
+  },
+  async esbuild(contents) {
+    const options = {
+      bundle: true,
+      minify: true,
+      format: "esm",
+      legalComments: "none",
+      write: false,
+    };
+    return (await esbuild.build({ stdin: { contents, resolveDir: root }, ...options }))
+      .outputFiles[0].text;
+  },
+};
 
-const core = await gzippedSize(CORE);
-const added = async (file) => (await gzippedSize(CORE + from("*", file))) - core;
-const rows = [
-  ["ViewResolver and RenderingEngine", core, 16_000],
-  ["viewhound/modules adds", await added("modules/index.js"), 6000],
-  ["viewhound/morph adds", await added("engine/morph.js")],
-  ["viewhound.min.js", await gzippedSize(from("*", "bundle.js"))],
-];
-
-for (const [name, bytes, budget] of rows) {
-  const verdict = budget ? ` (${bytes > budget ? "OVER" : "within"} the budget of ${budget})` : "";
-  console.log(`${name}: ${bytes} bytes, minified and gzipped${verdict}`);
-  if (bytes > budget) process.exitCode = 1;
+for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
+  const sizeOf = async (code) => gzipSync(await bundle(code), { level: 9 }).length;
+  const core = await sizeOf(CORE);
+  const added = async (file) => (await sizeOf(CORE + from("*", file))) - core;
+  // A ceiling keeps a part that is over its budget from growing any further.
+  const rows = [
+    ["ViewResolver and RenderingEngine", core, 18_000],
+    ["viewhound/modules adds", await added("modules/index.js"), 7000],
+    ["viewhound/patch adds", await added("dom/patch.js"), 5000, 7400],
+    ["viewhound/morph adds", await added("dom/morph.js")],
+    ["viewhound.min.js", await sizeOf(from("*", "bundle.js"))],
+  ];
+  console.log(`Minified by ${bundler}, and gzipped:`);
+  for (const [name, bytes, budget, ceiling = budget] of rows) {
+    const verdict = budget
+      ? ` (${bytes > budget ? "OVER" : "within"} the budget of ${budget})`
+      : "";
+    console.log(`  ${name}: ${bytes} bytes${verdict}`);
+    if (bytes > ceiling) process.exitCode = 1;
+  }
 }

@@ -1,4 +1,5 @@
 // The entry of viewhound.min.js, for pages with no build step.
-export { morph } from "./engine/morph.js";
+export { morph } from "./dom/morph.js";
+export { patch } from "./dom/patch.js";
 export * from "./index.js";
 export * from "./modules/index.js";

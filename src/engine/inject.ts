@@ -1,9 +1,15 @@
+import { native } from "../core/elements.js";
 import { ViewError } from "../core/errors.js";
-import { isThenable } from "../core/promises.js";
-import { type Container, elementOf } from "./target.js";
+import { isThenable, type MaybePromise } from "../core/promises.js";
+import type { Container } from "../dom/container.js";
+import { type Html, parseFragment } from "../dom/parse.js";
+import { htmlWriters, lastWrites } from "../dom/writes.js";
 
-/** Puts parsed HTML into a target in place of what it holds, as `morph` does. */
-export type InjectFunction = (target: Container, content: DocumentFragment) => void;
+/**
+ * Puts parsed HTML into a target in place of what it holds, as `patch` and `morph` do. If it
+ * returns a promise, the render waits for that, and so do later renders into the target.
+ */
+export type InjectFunction = (target: Container, content: DocumentFragment) => unknown;
 
 /** How HTML goes into its target. `"outer"` replaces the target itself. */
 export type Inject = "replace" | "append" | "prepend" | "outer" | InjectFunction;
@@ -16,42 +22,48 @@ export function replacesContent(inject: Inject): boolean {
 }
 
 /** Writes the HTML, and gives the node that now holds it or, for `"outer"`, its first element. */
-export function write(target: Container, html: string | object, inject: Inject): Container {
+export function write(target: Container, html: Html, inject: Inject): MaybePromise<Container> {
   if (typeof html !== "string" && (!html || isThenable(html)))
     throw new TypeError('"sanitize" must return the HTML, at once.');
-  if (inject === "outer") {
-    const parent = target.parentNode as Container | null;
-    if (!parent || (target as Element).matches("html,head,body"))
-      throw new ViewError("no-target", '"outer" needs an element inside the body.');
-    const content = parseHtml(html, parent);
-    const first = content.firstElementChild;
-    (target as Element).replaceWith(content);
-    return first ?? parent;
-  }
-  const content = parseHtml(html, target);
-  if (inject === "replace") target.replaceChildren(content);
-  else if (typeof inject === "function") inject(target, content);
-  else if (!replacesContent(inject)) target[inject](content);
-  else
-    throw new TypeError('"inject" must be "replace", "append", "prepend", "outer" or a function.');
-  return target;
+  if (inject === "outer") return replaceOuter(target as Element, html);
+
+  const last = lastWrites.get(target);
+  const finish = (): Container => {
+    // Unless it was a patch, the next one must not rely on what the last one left.
+    if (lastWrites.get(target) === last) lastWrites.set(target, null);
+    upgrade(target);
+    return target;
+  };
+  const result = writeInside(target, html, inject);
+  return isThenable(result) ? result.then(finish) : finish();
 }
 
-/**
- * The one place where a render's text becomes nodes. They are parsed under an element like the
- * target, so that rows, options and shapes come out right, and in a document where nothing loads.
- */
-function parseHtml(html: string | object, target: Container): DocumentFragment {
-  const { content } = target.ownerDocument.createElement("template");
-  const like = elementOf(target);
-  const parent = like
-    ? content.ownerDocument.createElementNS(like.namespaceURI, like.localName)
-    : content.ownerDocument.createElement("div");
-  // A plain <select> would select its first option, which would then win over the user's choice.
-  parent.setAttribute("multiple", "");
-  parent.innerHTML = html as string;
-  // That document runs no scripts, so it took the content of <noscript> for markup.
-  for (const fallback of parent.querySelectorAll("noscript")) fallback.replaceChildren();
-  while (parent.firstChild) content.append(parent.firstChild);
-  return content;
+function writeInside(target: Container, html: Html, inject: Exclude<Inject, "outer">): unknown {
+  if (typeof inject === "function") {
+    const writeHtml = htmlWriters.get(inject);
+    return writeHtml ? writeHtml(target, html) : inject(target, parseFragment(html, target));
+  }
+  if (inject !== "replace" && replacesContent(inject))
+    throw new TypeError('"inject" must be "replace", "append", "prepend", "outer" or a function.');
+  const method = inject === "replace" ? "replaceChildren" : inject;
+  return native(target)[method](parseFragment(html, target));
+}
+
+function replaceOuter(target: Element, html: Html): Container {
+  const element = native(target);
+  const parent = element.parentNode as Container | null;
+  if (!parent || element.matches("html,head,body"))
+    throw new ViewError("no-target", '"outer" needs an element inside the body.');
+  const content = parseFragment(html, parent);
+  const first = content.firstElementChild;
+  lastWrites.set(parent, null);
+  element.replaceWith(content);
+  upgrade(parent);
+  return first ?? parent;
+}
+
+/** Custom elements wait for the page, but `innerHTML` upgrades them in a detached tree too. */
+function upgrade(node: Container): void {
+  const { isConnected, ownerDocument } = native(node);
+  if (!isConnected) ownerDocument.defaultView?.customElements.upgrade(node);
 }

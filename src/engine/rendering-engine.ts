@@ -1,8 +1,10 @@
+import { native } from "../core/elements.js";
 import { restate } from "../core/errors.js";
-import { abortable, cancellable, ignore, isThenable } from "../core/promises.js";
+import { abortable, cancellable, ignore, isThenable, type MaybePromise } from "../core/promises.js";
+import type { Container } from "../dom/container.js";
 import type { ViewResolver } from "../resolver/view-resolver.js";
 import { type Inject, replacesContent, type Sanitize, write } from "./inject.js";
-import { type Container, findTarget, type Target } from "./target.js";
+import { findTarget, type Target } from "./target.js";
 import { Turn } from "./turn.js";
 
 export interface RenderingEngineOptions {
@@ -26,7 +28,7 @@ export interface RenderOptions {
 }
 
 export interface RenderResult {
-  /** What the view rendered, before `sanitize`. */
+  /** What the view rendered, before `sanitize`. Empty if it was overtaken and then failed. */
   html: string;
   /** The target, if there is one. After `"outer"`, the first new element, or else the parent. */
   element: Container | undefined;
@@ -78,16 +80,20 @@ export class RenderingEngine {
     signal?.throwIfAborted();
     if (target === undefined) return unplaced(await this.renderToString(view, data, options));
 
-    const element = findTarget(target, view);
-    const turn = new Turn(element, replacesContent(inject), true);
+    const turn = new Turn(findTarget(target, view), { replaces: replacesContent(inject) });
+    turn.wait();
+    let html = "";
     try {
-      const html = await this.renderToString(view, data, options);
+      html = await this.renderToString(view, data, options);
       await abortable(turn.ready, signal);
       signal?.throwIfAborted();
-      return turn.end() ? this.#place(html, element, { view, inject }) : unplaced(html, element);
-    } finally {
+    } catch (error) {
+      // The caller of an overtaken render would answer its failure with an older view.
+      const isOvertaken = !turn.isHeld;
       turn.end();
+      if (!isOvertaken || signal?.aborted) throw error;
     }
+    return turn.isHeld ? this.#place(html, turn, { view, inject }) : unplaced(html, turn.target);
   }
 
   /** Gives the HTML alone. It needs no DOM. */
@@ -118,21 +124,44 @@ export class RenderingEngine {
     const element = target === undefined ? target : findTarget(target, view);
     const html = this.resolver.resolveSync(view).render(data);
     if (!element) return unplaced(html);
-    new Turn(element, replacesContent(inject), false).end();
-    return this.#place(html, element, { view, inject });
+
+    const replaces = replacesContent(inject);
+    const turn = new Turn(element, { replaces });
+    // An older render that is in the midst of its write would have the last word.
+    if (replaces && !turn.isFirst) {
+      const again = new Turn(element, { replaces: false });
+      again.ready
+        .then(() => again.isHeld && this.#place(html, again, { view, inject }))
+        .catch(reportError);
+    }
+    const result = this.#place(html, turn, { view, inject });
+    if (!isThenable(result)) return result;
+    result.then(ignore, reportError);
+    return { html, element, injected: true };
   }
 
-  #place(html: string, target: Container, detail: RenderedDetail): RenderResult {
-    let element: Container;
-    try {
-      element = write(target, this.#sanitize ? this.#sanitize(html) : html, detail.inject);
-    } catch (error) {
+  #place(html: string, turn: Turn, detail: RenderedDetail): MaybePromise<RenderResult> {
+    const overtakeRemoved = turn.begin();
+    const fail = (error: unknown): never => {
+      turn.end();
       throw restate(error, "render-failed", { chain: [detail.view] });
+    };
+    const announce = (element: Container): RenderResult => {
+      overtakeRemoved();
+      turn.end();
+      native(element).dispatchEvent(
+        new CustomEvent("viewhound:rendered", { bubbles: true, composed: true, detail }),
+      );
+      return { html, element, injected: true };
+    };
+
+    let written: MaybePromise<Container>;
+    try {
+      written = write(turn.target, this.#sanitize ? this.#sanitize(html) : html, detail.inject);
+    } catch (error) {
+      return fail(error);
     }
-    element.dispatchEvent(
-      new CustomEvent("viewhound:rendered", { bubbles: true, composed: true, detail }),
-    );
-    return { html, element, injected: true };
+    return isThenable(written) ? written.then(announce, fail) : announce(written);
   }
 }
 

@@ -1,8 +1,6 @@
-import { findElement } from "../core/elements.js";
+import { findElement, native } from "../core/elements.js";
 import { quote, ViewError } from "../core/errors.js";
-
-/** A node whose children a render writes. */
-export type Container = Element | ShadowRoot;
+import { type Container, elementOf } from "../dom/container.js";
 
 /** Where a render goes. A string is an id first, else a selector. */
 export type Target = Container | string;
@@ -17,15 +15,11 @@ export function findTarget(target: Target | null, view: string): Container {
         refuse(`no element has the id or selector ${quote(target)}.`))
       : target;
   // Not `instanceof`: the node may belong to a frame.
-  if (!node || elementOf(node)?.nodeType !== 1)
+  const element = node && elementOf(node);
+  if (!element || native(element).nodeType !== 1)
     return refuse(`${node} is not an element or a shadow root.`);
   // An empty script would run the text that is put into it.
-  if (/^(script|template)$/i.test(node.nodeName))
-    refuse(`a ${node.nodeName} element cannot hold a view.`);
+  const { nodeName } = native(node);
+  if (/^(script|template)$/i.test(nodeName)) refuse(`a ${nodeName} element cannot hold a view.`);
   return node;
-}
-
-/** The element itself, or the host of a shadow root. */
-export function elementOf(node: Container): Element {
-  return node.nodeType === 11 ? (node as ShadowRoot).host : (node as Element);
 }

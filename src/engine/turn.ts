@@ -1,36 +1,97 @@
+import { native } from "../core/elements.js";
 import { ignore } from "../core/promises.js";
-import { markBusy } from "./busy.js";
-import { type Container, elementOf } from "./target.js";
+import { type Container, elementOf } from "../dom/container.js";
+import { markBusy } from "../dom/marks.js";
+import { recentEdits } from "../dom/writes.js";
 
 // Outside the engine, because the latest call wins across engines too.
-const queues = new WeakMap<Container, Set<Turn>>();
+const queues = new WeakMap<Node, Set<Turn>>();
+let waitingCount = 0;
 
 /** One render's right to write to a target. A later replacement takes it away. */
 export class Turn {
+  readonly target: Container;
   /** Resolves when every earlier render has written or failed, or this one is overtaken. */
   readonly ready: Promise<void>;
   readonly #queue: Set<Turn>;
-  readonly #unmark: () => void;
+  readonly #edits = new Set<unknown>();
+  #isWriting = false;
+  #stopWaiting = ignore;
+  #stopListening = ignore;
   #wake = ignore;
 
-  constructor(target: Container, replaces: boolean, waits: boolean) {
+  constructor(target: Container, { replaces }: { replaces: boolean }) {
+    this.target = target;
     this.#queue = queues.get(target) ?? new Set();
     queues.set(target, this.#queue);
-    this.#unmark = waits ? markBusy(elementOf(target)) : ignore;
     this.ready = new Promise((resolve) => {
       this.#wake = resolve;
     });
-    if (replaces) for (const turn of this.#queue) turn.end();
-    if (this.#queue.add(this).size === 1) this.#wake();
+    if (replaces) overtake(target);
+    this.#queue.add(this);
+    if (this.isFirst) this.#wake();
   }
 
-  /** Gives up the turn, and says whether it was still held. */
-  end(): boolean {
-    if (!this.#queue.delete(this)) return false;
-    this.#unmark();
+  get isFirst(): boolean {
+    const [first] = this.#queue;
+    return first === this;
+  }
+
+  get isHeld(): boolean {
+    return this.#queue.has(this);
+  }
+
+  /** Marks the target as busy, and notes what the user edits there, until the turn is over. */
+  wait(): void {
+    const target = native(this.target);
+    const unmark = markBusy(elementOf(this.target));
+    const note = (event: Event): unknown => this.#edits.add(event.target);
+    target.addEventListener("input", note, true);
+    waitingCount++;
+    this.#stopWaiting = (): void => {
+      this.#stopWaiting = ignore;
+      waitingCount--;
+      unmark();
+    };
+    this.#stopListening = (): void => target.removeEventListener("input", note, true);
+  }
+
+  /**
+   * From here on the turn cannot be overtaken. The returned function, called after the write,
+   * overtakes the renders whose targets it took out of the page.
+   */
+  begin(): () => void {
+    this.#isWriting = true;
+    this.#stopWaiting();
+    recentEdits.set(this.target, this.#edits);
+    const busy = waitingCount > 0 ? native(this.target).querySelectorAll("[aria-busy]") : [];
+    const roots = [this.target, ...busy].map((node) => [node, native(node).getRootNode()] as const);
+    return (): void => {
+      for (const [node, root] of roots) {
+        if (native(node).getRootNode() === root) continue;
+        overtake(node);
+        overtake(native(node as Element).shadowRoot ?? node);
+      }
+    };
+  }
+
+  /** Gives way to a later render, unless it is writing already. */
+  yield(): void {
+    if (!this.#isWriting) this.end();
+  }
+
+  end(): void {
+    if (!this.isHeld) return;
+    this.#queue.delete(this);
+    if (this.#isWriting) recentEdits.delete(this.target);
+    this.#stopWaiting();
+    this.#stopListening();
     this.#wake();
     const [next] = this.#queue;
     if (next) next.#wake();
-    return true;
   }
+}
+
+function overtake(target: Node): void {
+  for (const turn of queues.get(target) ?? []) turn.yield();
 }

@@ -1,3 +1,4 @@
+import { native } from "../core/elements.js";
 import { quote } from "../core/errors.js";
 import { jsonOf, within, wordsOf } from "./attributes.js";
 import { ModuleError } from "./errors.js";
@@ -46,8 +47,8 @@ export class Actions {
   }
 
   #bind(method: "addEventListener" | "removeEventListener", tree: EventTarget, type: string): void {
-    tree[method](type, this.#onBubble, { passive: false } as EventListenerOptions);
-    tree[method](type, this.#onCapture, true);
+    native(tree)[method](type, this.#onBubble, { passive: false } as EventListenerOptions);
+    native(tree)[method](type, this.#onCapture, true);
   }
 
   readonly #onBubble = (event: Event): unknown => event.bubbles && this.#handle(event);
@@ -77,9 +78,9 @@ export class Actions {
 
   /** Each tree's listener serves its own elements, and those that have left the page meanwhile. */
   #isOurs(node: Node, { currentTarget }: Event): boolean {
-    if (node.nodeType !== 1) return false;
-    const tree = node.getRootNode();
-    return tree === currentTarget || !(tree.isConnected || this.#trees.has(tree));
+    if (native(node).nodeType !== 1) return false;
+    const tree = native(node).getRootNode();
+    return tree === currentTarget || !(native(tree).isConnected || this.#trees.has(tree));
   }
 
   /** `path` leads from the element with the action up to the root. */
@@ -121,7 +122,7 @@ export class Actions {
 }
 
 function defaultEvent(element: Element): string {
-  if (element.matches("form")) return "submit";
+  if (native(element).matches("form")) return "submit";
   const isField = element.matches(
     "select,textarea,input:not([type=button],[type=submit],[type=reset],[type=image])",
   );
@@ -131,11 +132,13 @@ function defaultEvent(element: Element): string {
 function wouldLeave(type: string, element: Element): boolean {
   if (type !== "click") return type === "submit";
   // A form with an action of its own must get its submit, which then waits in turn.
-  const { form } = element as HTMLButtonElement;
-  return element.matches("a,button,[type=submit]") && !form?.hasAttribute("data-actions");
+  const { form } = native(element as HTMLButtonElement);
+  const formHasAction = form && native(form).hasAttribute("data-actions");
+  return native(element).matches("a,button,[type=submit]") && !formHasAction;
 }
 
 function above(node: Node | undefined): Element | undefined {
-  const next = node?.nodeType === 11 ? (node as ShadowRoot).host : node?.parentNode;
-  return next as Element | undefined;
+  if (!node) return undefined;
+  const { nodeType, host, parentNode } = native(node as ShadowRoot);
+  return (nodeType === 11 ? host : parentNode) as Element | undefined;
 }

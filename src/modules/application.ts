@@ -1,3 +1,4 @@
+import { native } from "../core/elements.js";
 import type { RenderingEngine } from "../engine/rendering-engine.js";
 import { attempt, ModuleError } from "./errors.js";
 import type { BeforeRender, Host } from "./host.js";
@@ -75,7 +76,8 @@ export class Application {
    * Resolves when every module that is not waiting for a trigger has started or failed.
    */
   async start(root: ParentNode = document): Promise<void> {
-    if (!root?.nodeType) throw new TypeError("start() takes an element, a shadow root or nothing.");
+    if (!root || !native(root).nodeType)
+      throw new TypeError("start() takes an element, a shadow root or nothing.");
     const run = this.#run;
     if (document.readyState === "loading") {
       await new Promise((resolve) =>

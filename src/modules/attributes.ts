@@ -1,15 +1,22 @@
+import { native } from "../core/elements.js";
 import { messageOf } from "../core/errors.js";
 
 export const MODULES = "[data-modules]";
 
 /** The names in an attribute, which spaces or commas separate. */
 export function wordsOf(element: Element, attribute: string): string[] {
-  return [...new Set(element.getAttribute(attribute)?.match(/[^\s,]+/g))];
+  return [
+    ...new Set(
+      native(element)
+        .getAttribute(attribute)
+        ?.match(/[^\s,]+/g),
+    ),
+  ];
 }
 
 export function jsonOf(element: Element, attribute: string): Record<string, unknown> {
   try {
-    const value = JSON.parse(element.getAttribute(attribute) || "{}");
+    const value = JSON.parse(native(element).getAttribute(attribute) || "{}");
     if (value === null || typeof value !== "object" || Array.isArray(value)) {
       throw new Error(`it is ${JSON.stringify(value)}`);
     }
@@ -21,14 +28,14 @@ export function jsonOf(element: Element, attribute: string): Record<string, unkn
 
 /** The node itself and its descendants, as far as they match. */
 export function within(node: Node, selector: string): Element[] {
-  const element = node as Element;
+  const element = native(node as Element);
   const below = element.querySelectorAll?.(selector) ?? [];
-  return element.matches?.(selector) ? [element, ...below] : [...below];
+  return element.matches?.(selector) ? [node as Element, ...below] : [...below];
 }
 
 /** The root of the nearest module above an element. */
 export function ownerOf(element: Element): Element | null | undefined {
-  return (element.parentElement ?? (element.parentNode as ShadowRoot | null)?.host)?.closest(
-    MODULES,
-  );
+  const { parentElement, parentNode } = native(element);
+  const parent = parentElement ?? (parentNode as ShadowRoot | null)?.host;
+  return parent && native(parent).closest(MODULES);
 }

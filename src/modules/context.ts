@@ -1,4 +1,4 @@
-import { findElement } from "../core/elements.js";
+import { findElement, native } from "../core/elements.js";
 import { ignore } from "../core/promises.js";
 import type { RenderOptions, RenderResult } from "../engine/rendering-engine.js";
 import type { Target } from "../engine/target.js";
@@ -81,7 +81,7 @@ export class Context implements ModuleContext {
     const ready = Promise.all([data, ...waits]).then(([value]) => value);
 
     // The parent too, for "outer".
-    const written = lineage && node ? [node, node.parentNode ?? node] : [];
+    const written = lineage && node ? [node, native(node).parentNode ?? node] : [];
     for (const place of written) host.writers.set(place, lineage as Lineage);
     this.renders++;
     host.paint(element);

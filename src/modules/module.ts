@@ -1,3 +1,4 @@
+import { native } from "../core/elements.js";
 import type { RenderOptions, RenderResult } from "../engine/rendering-engine.js";
 import type { Target } from "../engine/target.js";
 import { ownerOf } from "./attributes.js";
@@ -71,7 +72,7 @@ export class Module<Options extends object = Declared<object>> {
   get children(): Declared<object> {
     const children = Object.create(null);
     for (const element of this.findAll("[data-module-property]")) {
-      children[element.getAttribute("data-module-property") as string] =
+      children[native(element).getAttribute("data-module-property") as string] =
         this.#context.moduleOn(element);
     }
     return children;
@@ -87,7 +88,7 @@ export class Module<Options extends object = Declared<object>> {
     return undefined;
   }
 
-  /** Called when a morph from above has kept this module. `options` are read again first. */
+  /** Called when a patch or morph from above has kept this module. `options` are read again first. */
   update?(): unknown;
 
   /**
@@ -115,7 +116,9 @@ export class Module<Options extends object = Declared<object>> {
   findAll<Found extends Element = HTMLElement>(selector: string): Found[];
   findAll(selector: string): Element[] {
     const { element } = this;
-    return [...element.querySelectorAll(selector)].filter((found) => ownerOf(found) === element);
+    return [...native(element).querySelectorAll(selector)].filter(
+      (found) => ownerOf(found) === element,
+    );
   }
 
   /** The first of this module's elements with this `data-name`. */

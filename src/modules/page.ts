@@ -1,3 +1,5 @@
+import { native } from "../core/elements.js";
+import { ownClasses } from "../dom/marks.js";
 import { MODULES, ownerOf, within, wordsOf } from "./attributes.js";
 import type { Host } from "./host.js";
 import { Lineage } from "./lineage.js";
@@ -7,11 +9,14 @@ import { Mount } from "./mount.js";
 export class Page {
   readonly #host: Host;
   readonly #mounts = new Map<Element, Mount[]>();
-  // Only classes that we added are taken away again.
-  readonly #classes = new WeakMap<Element, string[]>();
 
   constructor(host: Host) {
     this.#host = host;
+  }
+
+  /** How many elements have modules. */
+  get size(): number {
+    return this.#mounts.size;
   }
 
   mountsOn(element: Element): readonly Mount[] {
@@ -20,9 +25,15 @@ export class Page {
 
   /** The mounts on a node and below it, or else all. */
   mountsIn(node?: Node): Mount[] {
-    return (node ? within(node, MODULES) : [...this.#mounts.keys()]).flatMap((element) =>
-      this.mountsOn(element),
-    );
+    const all = this.#mounts.keys();
+    // A module that renders a large view is often the only one near it.
+    const isBare =
+      node &&
+      this.size < 50 &&
+      ![...all].some((element) => element !== node && native(node).contains(element));
+    if (isBare) return [...this.mountsOn(node as Element)];
+    const elements = node ? within(node, MODULES) : [...all];
+    return elements.flatMap((element) => this.mountsOn(element));
   }
 
   /** Stops and forgets those of an element's mounts that `isGone` picks. */
@@ -59,13 +70,14 @@ export class Page {
     const wanted = live.flatMap(({ name, isStarting, context }) =>
       isStarting || context.renders > 0 ? ["module", name, "loading"] : ["module", name],
     );
-    const { classList } = element;
-    const ours = this.#classes.get(element) ?? [];
+    const { classList } = native(element);
+    // Only classes that we added are taken away again.
+    const ours = ownClasses.get(element) ?? [];
     const stale = ours.filter((name) => !wanted.includes(name));
     const fresh = wanted.filter((name) => !classList.contains(name));
     if (stale.length > 0) classList.remove(...stale);
     if (fresh.length > 0) classList.add(...fresh);
-    this.#classes.set(
+    ownClasses.set(
       element,
       wanted.filter((name) => ours.includes(name) || fresh.includes(name)),
     );

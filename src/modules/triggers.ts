@@ -1,3 +1,4 @@
+import { native } from "../core/elements.js";
 import { wordsOf } from "./attributes.js";
 
 const ANY = ["visible", "pointerover", "focusin", "keydown", "click"];
@@ -7,7 +8,7 @@ export function matchesMedia(element: Element): boolean {
 }
 
 export function isDue(element: Element): boolean {
-  return !element.getAttribute("data-module-lazyload") && matchesMedia(element);
+  return !native(element).getAttribute("data-module-lazyload") && matchesMedia(element);
 }
 
 /** Calls `wake` when one of the element's triggers has fired, and again if its media changes. */
@@ -38,12 +39,12 @@ export function watchTriggers(
       if (typeof requestIdleCallback === "function") requestIdleCallback(fire, { timeout: 2000 });
       else setTimeout(fire, 200);
     } else {
-      element.addEventListener(trigger, fire, { signal, capture: true });
+      native(element).addEventListener(trigger, fire, { signal, capture: true });
     }
   }
 }
 
 function mediaOf(element: Element): MediaQueryList | undefined {
-  const query = element.getAttribute("data-module-media");
+  const query = native(element).getAttribute("data-module-media");
   return query ? matchMedia(query) : undefined;
 }

@@ -1,3 +1,4 @@
+import { native } from "../core/elements.js";
 import type { RenderedDetail } from "../engine/rendering-engine.js";
 import { Actions } from "./actions.js";
 import { MODULES, within, wordsOf } from "./attributes.js";
@@ -10,6 +11,8 @@ const CHANGES = {
   childList: true,
   attributeFilter: ["data-modules", "data-actions"],
 };
+
+const MANY = 100;
 
 /** Keeps the page's modules in step with the DOM under the roots, whoever changes it. */
 export class Watcher {
@@ -41,12 +44,13 @@ export class Watcher {
   /** Takes in a node that a module has rendered, which may lie outside every root. */
   adopt(node: Node): void {
     this.flush();
-    if (this.#roots.size > 0 && node.isConnected && !this.#covers(node)) this.watch(node);
+    if (this.#roots.size > 0 && native(node).isConnected && !this.#covers(node)) this.watch(node);
   }
 
   /** Gives up the roots under a node, or else all. */
   unwatch(node?: Node): void {
-    for (const root of this.#roots.keys()) if (!node || node.contains(root)) this.#removeRoot(root);
+    for (const root of this.#roots.keys())
+      if (!node || native(node).contains(root)) this.#removeRoot(root);
     if (this.#roots.size === 0) this.#observer?.disconnect();
     for (const { element } of this.#page.mountsIn(node)) {
       if (!this.#covers(element)) this.#page.remove(element, () => true);
@@ -59,13 +63,18 @@ export class Watcher {
     for (const { type, target, addedNodes, removedNodes } of records) {
       const writer = this.#host.writers.get(target);
       if (type === "attributes") touched.set(target as Element, undefined);
-      for (const node of type === "attributes" ? [target] : addedNodes) this.#actions.scan(node);
-      for (const node of [...removedNodes, ...addedNodes]) {
+      // Many nodes are searched faster through their parent, and many that left through the mounts.
+      const added = type === "attributes" || addedNodes.length > MANY ? [target] : [...addedNodes];
+      const isSweep = removedNodes.length > MANY + this.#page.size;
+      for (const node of added) this.#actions.scan(node);
+      if (isSweep) for (const { element } of this.#page.mountsIn()) touched.set(element, writer);
+      if (type === "attributes") continue;
+      for (const node of isSweep ? added : [...removedNodes, ...added]) {
         for (const element of within(node, MODULES)) touched.set(element, writer);
       }
     }
     for (const [root, { wasConnected }] of records.length > 0 ? this.#roots : []) {
-      if (wasConnected === root.isConnected) continue;
+      if (wasConnected === native(root).isConnected) continue;
       if (wasConnected) this.unwatch(root);
       else this.#addRoot(root);
     }
@@ -80,13 +89,13 @@ export class Watcher {
 
   #addRoot(root: Node): void {
     this.#removeRoot(root);
-    const tree = root.getRootNode();
-    this.#roots.set(root, { tree, wasConnected: root.isConnected });
+    const tree = native(root).getRootNode();
+    this.#roots.set(root, { tree, wasConnected: native(root).isConnected });
     this.#observer ??= new MutationObserver((records) => this.flush(records));
     this.#observer.observe(tree, CHANGES);
     // A shadow tree or a detached one does not notice that it enters or leaves the page.
-    this.#observer.observe(root.ownerDocument ?? root, CHANGES);
-    tree.addEventListener("viewhound:rendered", this.#onRendered);
+    this.#observer.observe(native(root).ownerDocument ?? root, CHANGES);
+    native(tree).addEventListener("viewhound:rendered", this.#onRendered);
     this.#actions.listen(tree);
   }
 
@@ -94,14 +103,14 @@ export class Watcher {
     const tree = this.#roots.get(root)?.tree;
     this.#roots.delete(root);
     if (!tree || [...this.#roots.values()].some((other) => other.tree === tree)) return;
-    tree.removeEventListener("viewhound:rendered", this.#onRendered);
+    native(tree).removeEventListener("viewhound:rendered", this.#onRendered);
     this.#actions.unlisten(tree);
   }
 
   readonly #onRendered = (event: Event): void => {
     const target = event.composedPath()[0] as Node;
     // A composed event passes each tree that we listen on.
-    if (target.getRootNode() !== event.currentTarget) return;
+    if (native(target).getRootNode() !== event.currentTarget) return;
     const isMorph = typeof (event as CustomEvent<RenderedDetail>).detail.inject === "function";
     const before = isMorph ? this.#page.mountsIn(target) : [];
     this.flush();
@@ -109,7 +118,7 @@ export class Watcher {
   };
 
   #covers(node: Node): boolean {
-    for (let next: Node | null = node; next; next = next.parentNode) {
+    for (let next: Node | null = node; next; next = native(next).parentNode) {
       if (this.#roots.has(next)) return true;
     }
     return false;

@@ -1,4 +1,4 @@
-import { findElement } from "../core/elements.js";
+import { findElement, native } from "../core/elements.js";
 import { quote, ViewError } from "../core/errors.js";
 import { BUNDLE_FACTOR, DEFAULT_LIMITS } from "../core/limits.js";
 import { extensionOf } from "../core/names.js";
@@ -31,8 +31,8 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     const selector = [name, name + extension, name.normalize("NFD")]
       .map(CSS.escape)
       .map((value) => `[data-template-name="${value}"],[id="${value}"]`);
-    return [...root.querySelectorAll(selector.join())].find((element) =>
-      element.localName === "script"
+    return [...native(root).querySelectorAll(selector.join())].find((element) =>
+      native(element).localName === "script"
         ? !CODE_TYPES.test(element.getAttribute("type") ?? "")
         : container || url,
     );
@@ -46,7 +46,7 @@ export function embedded(options: EmbeddedOptions = {}): Source {
   }
 
   function remote(element: Element | undefined): Source | undefined {
-    const { templateUrl, templateMethod } = (element as HTMLElement | undefined)?.dataset ?? {};
+    const { templateUrl, templateMethod } = element ? native(element as HTMLElement).dataset : {};
     if (!templateUrl && !templateMethod) return undefined;
     const method = templateMethod ?? options.method;
     return http({
@@ -62,7 +62,7 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     loadOptions: LoadOptions,
   ): MaybePromise<LoadResult> {
     const element = find(name, root);
-    return remote(element)?.load(name, loadOptions) ?? (element && textOf(element));
+    return remote(element)?.load(name, loadOptions) ?? (element && textOf(native(element)));
   }
 
   async function fetchFile({ limits = DEFAULT_LIMITS }: LoadOptions): Promise<ParentNode> {

@@ -1,4 +1,5 @@
-// Runs in the page, in development alone. It imports types only, as the page has its own copy.
+// Runs in the page, in development alone. It does not import the engine: the page has its own copy.
+import { native } from "../core/elements.js";
 import type { Inject } from "../engine/inject.js";
 import type { RenderingEngine, RenderOptions, RenderResult } from "../engine/rendering-engine.js";
 import type { Target } from "../engine/target.js";
@@ -71,8 +72,8 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
     const { engine, call, result } = entry;
     const html = await engine.renderToString(call[0], call[1]);
     // The page may have rendered something newer meanwhile.
-    const isSuperseded = result?.element?.isConnected && !shown.includes(entry);
-    if (isSuperseded || !isLive(entry) || (html === result?.html && result.element?.isConnected))
+    const isSuperseded = isInPage(result?.element) && !shown.includes(entry);
+    if (isSuperseded || !isLive(entry) || (html === result?.html && isInPage(result.element)))
       return;
     if (entry.isRepeatable) await engine.render(...call);
     else location.reload();
@@ -82,7 +83,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
     if (failed.some(({ aborted }) => aborted)) return location.reload();
     for (const overlay of document.querySelectorAll("vite-error-overlay")) overlay.remove();
     for (const engine of engines) engine.resolver.invalidate();
-    const visible = shown.filter(({ result }) => !result || result.element?.isConnected);
+    const visible = shown.filter(({ result }) => !result || isInPage(result.element));
     for (const entry of visible) await repeat(entry).catch(console.error);
   });
   hot.send("viewhound:check");
@@ -91,5 +92,9 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
 /** An id or selector outlives its element: a parent's new HTML may have it again. */
 function isLive({ call: [, , target, options], result }: Shown): boolean {
   const node = result?.element ?? target;
-  return !options?.signal?.aborted && (typeof target === "string" || (node as Node).isConnected);
+  return !options?.signal?.aborted && (typeof target === "string" || isInPage(node as Node));
+}
+
+function isInPage(node: Node | undefined): boolean {
+  return !!node && native(node).isConnected;
 }

@@ -89,3 +89,70 @@ test("data and templates load side by side, and failing data cancels the templat
   await tick();
   expect(source.calls[1].signal.aborted).toBe(true);
 });
+
+test.each([
+  ["before", ["older", "newer"]],
+  ["after", ["newer", "older"]],
+])("an older call that fails %s the newer one lands shows no error view", async (_, order) => {
+  const root = mount();
+  const engine = engineOf({ v: "{{.}}", error: "failed" });
+  const run = (data) =>
+    engine.render("v", data, root).catch(() => engine.render("error", {}, root));
+  const data = { older: deferred(), newer: deferred() };
+  const results = [run(data.older.promise), run(data.newer.promise)];
+  for (const name of order) {
+    if (name === "older") data.older.reject(new Error("no"));
+    else data.newer.resolve("new");
+    await tick();
+  }
+  expect((await Promise.all(results)).map(({ injected }) => injected)).toEqual([false, true]);
+  expect(root.innerHTML).toBe("new");
+});
+
+test.each([
+  ["an outer render", (root) => [root.firstChild, { inject: "outer" }]],
+  ["a render into its parent", (root) => [root]],
+])("an append whose target %s takes away says that it did not land", async (_, placeOf) => {
+  const root = mount("<p>old</p>");
+  const old = root.firstChild;
+  const engine = engineOf({ v: "{{.}}" });
+  const data = deferred();
+  const first = engine.render("v", "new", ...placeOf(root));
+  const append = engine.render("v", data.promise, old, { inject: "append" });
+  await first;
+  data.resolve("more");
+  expect([(await append).injected, old.outerHTML, root.innerHTML]).toEqual([
+    false,
+    "<p>old</p>",
+    "new",
+  ]);
+});
+
+test.each(["render", "renderSync"])(
+  "a render waits for an inject function's promise, and a later %s still wins",
+  async (method) => {
+    const root = mount();
+    const engine = engineOf({ v: "{{.}}" });
+    const gate = deferred();
+    const seen = [];
+    root.addEventListener("viewhound:rendered", () => seen.push(root.innerHTML));
+    const inject = (target, content) => gate.promise.then(() => target.replaceChildren(content));
+    const slow = engine.render("v", "older", root, { inject }).then(() => seen.push("resolved"));
+    await tick();
+    const later = engine[method]("v", "newer", root);
+    await tick();
+    expect(seen).not.toContain("resolved");
+    gate.resolve();
+    await Promise.all([slow, later, tick()]);
+    expect([seen.includes("older"), root.innerHTML]).toEqual([true, "newer"]);
+  },
+);
+
+test("an inject function that rejects fails its render, and frees the target", async () => {
+  const root = mount();
+  const engine = engineOf({ v: "{{.}}" });
+  const inject = () => Promise.reject(new Error("no"));
+  const { code } = await failureOf(engine.render("v", "a", root, { inject }));
+  await engine.render("v", "b", root);
+  expect([code, root.innerHTML]).toEqual(["render-failed", "b"]);
+});

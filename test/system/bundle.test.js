@@ -54,3 +54,31 @@ test("where eval is forbidden, precompiled Handlebars renders, and plain text sa
   const { page } = await open((await listen(express().use(express.static(dir)))).origin);
   await expect.poll(() => page.title()).toMatch(/^a1 .*forbids eval.*precompiled/);
 });
+
+test.each(["patch", "morph"])(
+  "under Trusted Types, %s changes even attributes that hold code",
+  async (name) => {
+    const dir = projectOf({
+      "index.html": `<!doctype html><meta http-equiv="content-security-policy" content="require-trusted-types-for 'script'">
+      <main></main><script type="module">
+        import { memory, ${name} as inject, RenderingEngine, ViewResolver } from "/viewhound.min.js";
+        const policy = trustedTypes.createPolicy("views", { createHTML: (html) => html });
+        const sources = [memory({ v: '<p onclick="f({{.}})"><input>{{.}}</p><iframe srcdoc="{{.}}"></iframe>' })];
+        const engine = new RenderingEngine(new ViewResolver({ sources }), { inject, sanitize: (html) => policy.createHTML(html) });
+        await engine.render("v", 1, "main");
+        const input = document.querySelector("input");
+        for (const n of [2, 3]) await engine.render("v", n, "main");
+        document.title = "kept: " + input.isConnected;
+      </script>`,
+    });
+    const { origin } = await listen(
+      express().use(express.static(dir), express.static(join(root, "dist"))),
+    );
+    const { page, errors } = await open(origin);
+    await expect.poll(() => page.title()).toBe("kept: true");
+    expect([await page.innerHTML("main"), errors]).toEqual([
+      '<p onclick="f(3)"><input>3</p><iframe srcdoc="3"></iframe>',
+      [],
+    ]);
+  },
+);

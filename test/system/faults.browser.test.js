@@ -20,6 +20,9 @@ const step = fc.oneof(
   { weight: 4, arbitrary: render },
   { weight: 8, arbitrary: fc.record({ type: fc.constant("deliver"), pick: fc.nat() }) },
   { weight: 2, arbitrary: edit },
+  render.map((call) => ({ ...call, inject: "outer" })),
+  render.map((call) => ({ ...call, type: "renderFailing" })),
+  fc.record({ type: fc.constant("rejectData"), pick: fc.nat() }),
   abort,
   fc.record({ type: fc.constant("wait"), ms: fc.constantFrom(400, 1100, TIMEOUT) }),
 );
@@ -71,15 +74,19 @@ function checkCall(call, site) {
   const { result, error, controller } = call;
   expect(controller.signal.aborted ? 0 : controller.listeners.size).toBe(0);
   if (!result) {
-    expect(error === "aborted" || error instanceof ViewError, `settled, with ${error}`).toBe(true);
+    const isKnown = error === "aborted" || error === "no data" || error instanceof ViewError;
+    expect(isKnown, `settled, with ${error}`).toBe(true);
+    expect(!!call.isOvertaken && error !== "aborted", "overtaken, yet rejected").toBe(false);
     return;
   }
+  expect(result.injected).toBe(!call.isOvertaken);
+  // It failed after it was overtaken.
+  if (call.isOvertaken && result.html === "") return;
   const withoutVersions = (html) => html.replace(/v\d+/g, "");
   expect(withoutVersions(result.html)).toBe(withoutVersions(site.html(call.file, call.id)));
   for (const [, n, version] of result.html.matchAll(/(\d)v(\d+)/g)) {
     expect(Number(version), "nothing older than the call").toBeGreaterThanOrEqual(call.versions[n]);
   }
-  expect(result.injected).toBe(!call.isOvertaken);
 }
 
 async function play(root, partials, cacheOptions, answers, steps) {
@@ -91,14 +98,19 @@ async function play(root, partials, cacheOptions, answers, steps) {
     client: ky.create({ fetch: network.fetch }),
   });
   const engine = new RenderingEngine(resolver);
-  root.innerHTML = "<p>old</p><p>old</p>";
+  root.innerHTML = "<div><p>old</p></div><div><p>old</p></div>";
+  const failures = [];
+  const done = new AbortController();
   const calls = [];
   const pending = () => calls.filter((call) => !("result" in call || "error" in call));
 
   const actions = {
-    render({ file, target, inject }) {
+    render({ file, target, inject, data }) {
+      const element = root.children[target].querySelector("p");
+      // An "outer" render has put its text in the target's place.
+      if (!element) return;
       for (const call of pending())
-        call.isOvertaken ||= call.target === target && inject === "replace";
+        call.isOvertaken ||= call.target === target && inject !== "append";
       const call = {
         id: calls.length,
         file,
@@ -109,12 +121,17 @@ async function play(root, partials, cacheOptions, answers, steps) {
       };
       calls.push(call);
       engine
-        .render(`${file}`, call, root.children[target], { inject, signal: call.controller.signal })
+        .render(`${file}`, data ?? call, element, { inject, signal: call.controller.signal })
         .then(
           (result) => Object.assign(call, { result }),
           (error) => Object.assign(call, { error }),
         );
     },
+    renderFailing(next) {
+      if (!root.children[next.target].querySelector("p")) return;
+      actions.render({ ...next, data: new Promise((_, reject) => failures.push(reject)) });
+    },
+    rejectData: ({ pick }) => failures.splice(pick % failures.length, 1)[0]?.("no data"),
     deliver: ({ pick }) => network.waiting.splice(pick % network.waiting.length, 1)[0]?.(),
     abort: ({ pick }) => pending()[pick % pending().length]?.controller.abort("aborted"),
     edit({ file, all }) {
@@ -122,24 +139,37 @@ async function play(root, partials, cacheOptions, answers, steps) {
       resolver.invalidate(all ? undefined : `${file}`);
     },
   };
+  // An "outer" render that lands leaves the renders behind it without a target.
+  root.addEventListener(
+    "viewhound:rendered",
+    ({ target, detail }) => {
+      if (detail.inject !== "outer") return;
+      for (const call of pending())
+        call.isOvertaken ||= root.children[call.target] === target && call.inject === "append";
+    },
+    { signal: done.signal },
+  );
   for (const next of steps) {
     actions[next.type]?.(next);
     await pass(next.ms ?? 0);
   }
+  for (const reject of failures) reject("no data");
   for (let round = 0; round < 100 && pending().length > 0; round++) {
     for (const deliver of network.waiting.splice(0)) deliver();
     await pass(500);
   }
 
   expect(vi.getTimerCount(), "timers left").toBe(0);
-  const contents = ["old", "old"];
+  done.abort();
+  const contents = ["<p>old</p>", "<p>old</p>"];
   for (const call of calls) {
     checkCall(call, site);
     const { result, target, inject } = call;
-    if (result?.injected)
-      contents[target] = (inject === "append" ? contents[target] : "") + result.html;
+    if (!result?.injected) continue;
+    const start = inject === "append" ? contents[target].slice(0, -4) : "<p>";
+    contents[target] = inject === "outer" ? result.html : `${start}${result.html}</p>`;
   }
-  expect(root.innerHTML).toBe(contents.map((html) => `<p>${html}</p>`).join(""));
+  expect(root.innerHTML).toBe(contents.map((html) => `<div>${html}</div>`).join(""));
   network.isHealed = true;
   expect(await renderAll(engine)).toEqual(site.expected());
 }

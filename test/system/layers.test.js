@@ -8,6 +8,7 @@ const LAYERS = [
   "sources",
   "providers",
   "resolver",
+  "dom",
   "engine",
   "modules",
   "server",

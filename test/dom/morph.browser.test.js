@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { userEvent } from "vitest/browser";
-import { morph } from "../../src/engine/morph.js";
+import { morph } from "../../src/dom/morph.js";
 import { mount } from "../support/dom.js";
+import { user } from "../support/user.js";
 import { engineOf } from "../support/views.js";
 
 const engine = engineOf({ raw: "{{{.}}}" }, {}, { inject: morph });
@@ -12,7 +12,7 @@ test.each(['<input name="q" value="">', '<textarea name="q"></textarea>', '<inpu
   async (field) => {
     const root = mount(`<form>${field}</form>`);
     const input = root.querySelector("form > *");
-    await userEvent.type(input, "hello");
+    await user.type(input, "hello");
     input.setSelectionRange(2, 4);
     await show(`<h2>New</h2><form><p>Error</p>${field.replace(" ", ' class="bad" ')}</form>`, root);
     expect(document.activeElement).toBe(input);
@@ -32,11 +32,11 @@ test("fields without the focus follow the view, so a render clears a form", asyn
     '<form><input name="title"><textarea></textarea><input type="checkbox"><select><option>a<option>b</select><button type="button">Go</button></form>';
   const root = mount(html);
   const [input, area, box, select, button] = root.firstChild.children;
-  await userEvent.type(input, "a");
-  await userEvent.type(area, "b");
-  await userEvent.click(box);
-  await userEvent.selectOptions(select, "b");
-  await userEvent.click(button);
+  await user.type(input, "a");
+  await user.type(area, "b");
+  await user.click(box);
+  await user.selectOptions(select, "b");
+  await user.click(button);
   await show(html, root);
   expect([input.value, area.value, box.checked, select.value]).toEqual(["", "", false, "a"]);
   await show(
@@ -51,7 +51,7 @@ test("fields without the focus follow the view, so a render clears a form", asyn
 
 test("a focused field follows the view once the view has caught up with it", async () => {
   const root = mount("<input>");
-  await userEvent.type(root.firstChild, "sent");
+  await user.type(root.firstChild, "sent");
   await show('<input value="sent">', root);
   await show('<input value="">', root);
   expect(root.firstChild.value).toBe("");
@@ -64,7 +64,7 @@ test("reordered keyed rows keep their nodes, their scroll and the focus", async 
     "tbody",
   );
   const [a, b, c] = body.rows;
-  await userEvent.type(c.querySelector("input"), "typed");
+  await user.type(c.querySelector("input"), "typed");
   b.querySelector("div").scrollTop = 30;
   await show([..."ncba"].map(row).join(""), body);
   expect([...body.rows].map((tr) => [a, b, c].indexOf(tr))).toEqual([-1, 2, 1, 0]);
@@ -129,14 +129,14 @@ test.each([
 
 test("a focused checkbox follows the view, so that a refused toggle goes back", async () => {
   const root = mount('<input type="checkbox">');
-  await userEvent.click(root.firstChild);
+  await user.click(root.firstChild);
   await show('<input type="checkbox">', root);
   expect([root.firstChild.checked, document.activeElement]).toEqual([false, root.firstChild]);
 });
 
 test("typed text survives in a focused contenteditable", async () => {
   const root = mount("<div contenteditable></div>");
-  await userEvent.type(root.firstChild, "typed");
+  await user.type(root.firstChild, "typed");
   await show('<div contenteditable class="new"></div>', root);
   expect(root.firstChild).toMatchObject({ textContent: "typed", className: "new" });
 });

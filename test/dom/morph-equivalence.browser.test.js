@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { morph } from "../../src/engine/morph.js";
+import { morph } from "../../src/dom/morph.js";
 import { mount } from "../support/dom.js";
 import { engineOf } from "../support/views.js";
 

@@ -1,0 +1,69 @@
+import { native } from "../core/elements.js";
+import { ownClasses, waits } from "./marks.js";
+
+/**
+ * Applies to an element of the page what differs between two of the view. `before` may be the
+ * page's element itself, which then becomes equal to `after`.
+ */
+export function updateAttributes(node: Element, before: Element, after: Element): void {
+  const [element, old, next] = [node, before, after].map(native) as [Element, Element, Element];
+  const wait = waits.get(node);
+  for (const name of new Set([...old.getAttributeNames(), ...next.getAttributeNames()])) {
+    const was = old.getAttribute(name);
+    let value = next.getAttribute(name);
+    if (name === "aria-busy" && wait) {
+      if (value !== was || node === before) wait.after = value;
+      continue;
+    }
+    // A modal dialog that loses `open` is hidden, but still blocks the page.
+    if (value === was || (name === "open" && element.matches("dialog:modal"))) continue;
+
+    const isAltered = element.getAttribute(name) !== was;
+    const styles = name === "style" && isAltered ? alteredStyles(element, old, next) : [];
+    if (name === "class") value = mergeClasses(node, was, value);
+    if (value === null) element.removeAttribute(name);
+    else if (value !== element.getAttribute(name)) setAttribute(element, next, name, value);
+    for (const style of styles) (element as HTMLElement).style.setProperty(...style);
+  }
+}
+
+/** By its node, as that has the namespace, and may have a name that `setAttribute` refuses. */
+function setAttribute(element: Element, model: Element, name: string, value: string): void {
+  const known = element.getAttributeNode(name);
+  const attribute = known ?? (model.getAttributeNode(name)?.cloneNode() as Attr);
+  attribute.value = value;
+  if (!known) element.setAttributeNode(attribute);
+}
+
+/** The view's classes, with those that others added, and without those that they took away. */
+function mergeClasses(node: Element, was: string | null, value: string | null): string | null {
+  const [old, next] = [wordsOf(was), wordsOf(value)];
+  const current = wordsOf(native(node).getAttribute("class"));
+  const own = ownClasses.get(node);
+  const kept = next.filter((name) => current.includes(name) || !old.includes(name));
+  const added = current.filter(
+    (name) => !next.includes(name) && (!old.includes(name) || own?.includes(name)),
+  );
+  return added.length > 0 || kept.length < next.length ? [...kept, ...added].join(" ") : value;
+}
+
+function wordsOf(classes: string | null): string[] {
+  return classes?.match(/[^\t\n\f\r ]+/g) ?? [];
+}
+
+type Style = [property: string, value: string, priority: string];
+
+/** The properties that others changed and the view did not. */
+function alteredStyles(...elements: [current: Element, old: Element, next: Element]): Style[] {
+  const [current, old, next] = elements.map((element) => (element as HTMLElement).style);
+  if (!current || !old || !next) return [];
+  const read = (style: CSSStyleDeclaration, property: string): Style => [
+    property,
+    style.getPropertyValue(property),
+    style.getPropertyPriority(property),
+  ];
+  return [...new Set([...current, ...old])]
+    .filter((property) => `${read(old, property)}` === `${read(next, property)}`)
+    .filter((property) => `${read(old, property)}` !== `${read(current, property)}`)
+    .map((property) => read(current, property));
+}

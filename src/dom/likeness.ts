@@ -1,0 +1,55 @@
+import { native } from "../core/elements.js";
+import type { Shape } from "./shape.js";
+
+// These say how an element is doing, not which one it is, and they wander from row to row.
+const STATE = /^(class|style|tabindex|aria-.*)$/;
+const NAME_SCORE = 10;
+const PLACE_SCORE = 3;
+
+/**
+ * Pairs siblings of one kind by what tells them apart: each trait that only one old and only one
+ * new sibling has speaks for those two. Gives their indexes, the surest pair first. `others` are
+ * siblings that are paired already, and show what all have in common.
+ */
+export function likePairs(
+  before: Shape[],
+  after: Shape[],
+  others: Shape[],
+): [old: number, next: number][] {
+  const owners = ownersOfTraits([...before, ...others]);
+  const scores = new Map<number, number>();
+  for (const [trait, next] of ownersOfTraits(after)) {
+    const old = owners.get(trait) ?? -1;
+    if (old < 0 || old >= before.length || next < 0) continue;
+    const pair = old * after.length + next;
+    const isInPlace = old === next && before.length === after.length;
+    const score = scores.get(pair) ?? (isInPlace ? PLACE_SCORE : 0);
+    scores.set(pair, score + (/^(id|name)=/.test(trait) ? NAME_SCORE : 1));
+  }
+  return [...scores]
+    .sort((a, b) => b[1] - a[1])
+    .map(([pair]) => [Math.floor(pair / after.length), pair % after.length]);
+}
+
+/** Each element name, attribute and text in the shapes, with the one that has it, or -1 for many. */
+function ownersOfTraits(shapes: Shape[]): Map<string, number> {
+  const owners = new Map<string, number>();
+  const note = (trait: string, owner: number): void => {
+    owners.set(trait, (owners.get(trait) ?? owner) === owner ? owner : -1);
+  };
+  const visit = (shape: Shape, owner: number): void => {
+    if (!shape.name) {
+      const element = native(shape.source);
+      note(`<${element.localName}`, owner);
+      for (const name of element.getAttributeNames()) {
+        const value = element.getAttribute(name);
+        if (value && !STATE.test(name)) note(`${name}=${value}`, owner);
+      }
+      for (const child of shape.children) visit(child, owner);
+    } else if (shape.text.trim()) {
+      note(`>${shape.text.trim()}`, owner);
+    }
+  };
+  shapes.forEach(visit);
+  return owners;
+}

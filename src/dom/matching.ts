@@ -1,0 +1,158 @@
+import { native } from "../core/elements.js";
+import { likePairs } from "./likeness.js";
+import { stayers } from "./order.js";
+import { isSame, type Shape } from "./shape.js";
+
+// What it costs to move a node. Any number of lighter ones move before a heavier one does.
+const TEXT_WEIGHT = 1;
+const GUESS_WEIGHT = 1e4;
+const SURE_WEIGHT = 1e8;
+/** Also says that nothing in the node has changed. */
+export const SAME_WEIGHT = SURE_WEIGHT + 1;
+
+type Group = [old: number[], next: number[]];
+
+/** Decides which old sibling each new one is. */
+export class Matching {
+  /** For each new sibling, the index of its old one, or -1. */
+  readonly sources: number[];
+  /** For each new sibling, how much it matters that it stays in place. */
+  readonly weights: number[];
+  /** The old siblings that no new one has taken. */
+  readonly leftovers = new Set<number>();
+  readonly #before: Shape[];
+  readonly #after: Shape[];
+
+  constructor(before: Shape[], after: Shape[]) {
+    this.#before = before;
+    this.#after = after;
+    const sources = new Array(after.length).fill(-1);
+    this.sources = sources;
+    this.weights = new Array(after.length).fill(SAME_WEIGHT);
+
+    let [oldStart, oldEnd, start, end] = [0, before.length - 1, 0, after.length - 1];
+    const take = (old: number, next: number, isInPlace: boolean): boolean => {
+      const a = before[old] as Shape;
+      const b = after[next] as Shape;
+      if (!isInPlace || !isSame(a, b)) {
+        const isLast = oldStart === oldEnd && start === end;
+        if (!(a.id || isLast) || a.kind !== b.kind) return false;
+        this.weights[next] = SURE_WEIGHT;
+      }
+      sources[next] = old;
+      return true;
+    };
+    // Most changes leave both ends of a list alone, or take a row from one end to the other.
+    const hasRest = (): boolean => oldStart <= oldEnd && start <= end;
+    for (;;) {
+      for (; hasRest() && take(oldStart, start, true); start++) oldStart++;
+      for (; hasRest() && take(oldEnd, end, true); end--) oldEnd--;
+      if (hasRest() && take(oldStart, end, false)) [oldStart, end] = [oldStart + 1, end - 1];
+      else if (hasRest() && take(oldEnd, start, false)) [oldEnd, start] = [oldEnd - 1, start + 1];
+      else break;
+    }
+    const olds = range(oldStart, oldEnd);
+    const nexts = range(start, end);
+    for (const old of olds) this.leftovers.add(old);
+    if (olds.length > 0 && nexts.length > 0) this.#pairRest([olds, nexts]);
+  }
+
+  #pairRest(rest: Group): void {
+    for (const group of this.#groups(rest, ({ name, kind }) => !name && kind))
+      this.#pairElements(group);
+    // In a list that keeps its length, a class that differs has most likely moved to another row.
+    if (rest[0].length !== rest[1].length) this.#pairInPlace(rest, looksOf);
+    this.#pairInPlace(rest, ({ kind }) => kind);
+  }
+
+  /** Pairs the elements of one kind that can be told apart. */
+  #pairElements(group: Group): void {
+    const pairIfAlone = (
+      [[old = 0, ...twins], [next = 0, ...newTwins]]: Group,
+      guesses: boolean,
+    ): void => {
+      if (twins.length + newTwins.length > 0) return;
+      if (this.#new(next).id || isSame(this.#old(old), this.#new(next)))
+        this.#pair(old, next, SURE_WEIGHT);
+      else if (guesses) this.#pair(old, next, GUESS_WEIGHT);
+    };
+    pairIfAlone(group, true);
+    if (this.#unpaired(group)[1].length === 0) return;
+    for (const peers of this.#groups(group, ({ text }) => text)) pairIfAlone(peers, false);
+
+    const [olds, nexts] = this.#unpaired(group);
+    const paired = group[0].filter((old) => !this.leftovers.has(old)).slice(0, 2);
+    const shapesOf = (indexes: number[]): Shape[] => indexes.map((old) => this.#old(old));
+    const pairs = likePairs(
+      shapesOf(olds),
+      nexts.map((next) => this.#new(next)),
+      shapesOf(paired),
+    );
+    for (const [i, j] of pairs) this.#pair(olds[i] as number, nexts[j] as number, SURE_WEIGHT);
+  }
+
+  /** Pairs, in order, what stands between the same two neighbours before and after. */
+  #pairInPlace(rest: Group, keyOf: (shape: Shape) => string): void {
+    const unpaired = this.#unpaired(rest);
+    if (this.#groups(unpaired, keyOf).length === 0) return;
+    const staying = stayers(this.sources, this.weights);
+    const anchors = [new Set([...staying].map((next) => this.sources[next])), staying];
+    const gaps = rest.map((indexes, side) => {
+      let gap = 0;
+      return new Map(indexes.map((index) => [index, anchors[side]?.has(index) ? ++gap : gap]));
+    });
+    const key = (shape: Shape, side: number, index: number): string =>
+      `${gaps[side]?.get(index)} ${keyOf(shape)}`;
+    for (const [olds, nexts] of this.#groups(unpaired, key)) {
+      nexts.slice(0, olds.length).forEach((next, i) => {
+        this.#pair(olds[i] as number, next, this.#new(next).name ? TEXT_WEIGHT : GUESS_WEIGHT);
+      });
+    }
+  }
+
+  #unpaired([olds, nexts]: Group): Group {
+    return [
+      olds.filter((old) => this.leftovers.has(old)),
+      nexts.filter((next) => this.sources[next] === -1),
+    ];
+  }
+
+  /** The siblings that share a key, for each key that both sides have. */
+  #groups(
+    [olds, nexts]: Group,
+    keyOf: (shape: Shape, side: number, index: number) => string | false,
+  ): Group[] {
+    const groups = new Map<string | false, Group>();
+    for (const old of olds) {
+      const key = keyOf(this.#old(old), 0, old);
+      if (groups.has(key)) groups.get(key)?.[0].push(old);
+      else if (key !== false) groups.set(key, [[old], []]);
+    }
+    for (const next of nexts) groups.get(keyOf(this.#new(next), 1, next))?.[1].push(next);
+    return [...groups.values()].filter((group) => group[1].length > 0);
+  }
+
+  #pair(old: number, next: number, weight: number): void {
+    if (!this.leftovers.has(old) || this.sources[next] !== -1) return;
+    this.leftovers.delete(old);
+    this.sources[next] = old;
+    this.weights[next] = weight;
+  }
+
+  #old(index: number): Shape {
+    return this.#before[index] as Shape;
+  }
+
+  #new(index: number): Shape {
+    return this.#after[index] as Shape;
+  }
+}
+
+function looksOf(shape: Shape): string {
+  const looks = shape.name ? shape.text : native(shape.source).classList[0];
+  return `${shape.kind} ${looks}`;
+}
+
+function range(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, i) => first + i);
+}

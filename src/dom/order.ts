@@ -1,0 +1,33 @@
+interface Run {
+  index: number;
+  weight: number;
+  before: Run | undefined;
+}
+
+/**
+ * Which items can stay where they are while the others move around them: the heaviest run whose
+ * old positions increase. A position of -1 is an item that has none.
+ */
+export function stayers(positions: readonly number[], weights: readonly number[]): Set<number> {
+  const size = positions.reduce((max, position) => Math.max(max, position), -1) + 1;
+  // A Fenwick tree of the heaviest run that ends before each position.
+  const tree = new Array<Run | undefined>(size + 1);
+  const heavier = (a: Run | undefined, b: Run | undefined): Run | undefined =>
+    b && (!a || b.weight > a.weight) ? b : a;
+  const bestBefore = (position: number): Run | undefined => {
+    let best: Run | undefined;
+    for (let i = position; i > 0; i -= i & -i) best = heavier(best, tree[i]);
+    return best;
+  };
+
+  positions.forEach((position, index) => {
+    if (position < 0) return;
+    const before = bestBefore(position);
+    const run = { index, weight: (before?.weight ?? 0) + (weights[index] as number), before };
+    for (let i = position + 1; i <= size; i += i & -i) tree[i] = heavier(tree[i], run);
+  });
+
+  const staying = new Set<number>();
+  for (let run = bestBefore(size); run; run = run.before) staying.add(run.index);
+  return staying;
+}
