@@ -37,10 +37,12 @@ function succeeds(command, ...args) {
   );
 }
 
-function aptInstall(name) {
+function aptInstall(...names) {
   if (process.getuid?.() !== 0 || !existsSync("/etc/debian_version")) return false;
-  console.log(`Installing ${name}…`);
-  return succeeds("apt-get", "update", "-qq") && succeeds("apt-get", "install", "-y", "-qq", name);
+  console.log(`Installing ${names.join(", ")}…`);
+  return (
+    succeeds("apt-get", "update", "-qq") && succeeds("apt-get", "install", "-y", "-qq", ...names)
+  );
 }
 
 /** The path of a Chromium, which is installed if there is none. */
@@ -86,6 +88,24 @@ export function firefoxPath() {
   if (!look()) aptInstall("firefox-esr");
   return (
     look() ?? fail('No Firefox found. Run "sudo apt-get install firefox-esr", or set FIREFOX_PATH.')
+  );
+}
+
+/** WebKitGTK's driver and browser, which are installed if they are missing and apt can. */
+export function webkitPaths() {
+  const look = () => {
+    const libraries = ["/usr/libexec", "/usr/lib/x86_64-linux-gnu", "/usr/lib/aarch64-linux-gnu"];
+    const places = libraries.map((dir) => join(dir, "webkit2gtk-4.1/MiniBrowser"));
+    const paths = {
+      driver: find("WEBKIT_DRIVER_PATH", ["WebKitWebDriver"], []),
+      browser: find("WEBKIT_PATH", [], places),
+      display: find("XVFB_RUN_PATH", ["xvfb-run"], []),
+    };
+    return Object.values(paths).every(Boolean) ? paths : undefined;
+  };
+  if (!look()) aptInstall("webkit2gtk-driver", "xvfb", "xauth");
+  return (
+    look() ?? fail('No WebKit found. Run "sudo apt-get install webkit2gtk-driver xvfb xauth".')
   );
 }
 

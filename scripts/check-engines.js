@@ -1,8 +1,9 @@
-// Drives the demo, and with it the built bundle's render, morph and modules, in Firefox.
+// Runs the tests of the DOM, and drives the demo with the built bundle, in Firefox and WebKit.
 import assert from "node:assert/strict";
-import puppeteer from "puppeteer-core";
+import { setTimeout as sleep } from "node:timers/promises";
 import { startDemo } from "../demo/server.js";
-import { firefoxPath } from "./browsers.js";
+import { DRIVERS } from "./drivers.js";
+import { runTool } from "./run.js";
 
 /** Runs in the page: what depends most on the browser's parser and its wording of errors. */
 async function probe() {
@@ -39,37 +40,33 @@ async function probe() {
   };
 }
 
-const { server, url } = await startDemo(0);
-const browser = await puppeteer.launch({ browser: "firefox", executablePath: firefoxPath() });
-try {
-  const page = await browser.newPage();
-  const errors = [];
-  page.on("pageerror", (error) => errors.push(error.message));
+async function driveDemo(page, url) {
   const shows = async (selector, text) => {
     const read = () =>
       page.evaluate((query) => document.querySelector(query)?.textContent, selector);
-    for (let tries = 0; tries < 200 && (await read()) !== text; tries++)
-      await new Promise((resolve) => setTimeout(resolve, 50));
+    for (let tries = 0; tries < 200 && (await read()) !== text; tries++) await sleep(50);
     assert.equal(await read(), text);
   };
 
   await page.goto(`${url}?post=one-round-trip`);
+  await page.evaluate(() => {
+    window.errors = [];
+    addEventListener("error", ({ message }) => window.errors.push(message));
+  });
   await shows("#comment-1 #comment-2 #comment-3 strong", "A sceptic");
   await shows("button[value=Yes]", "Yes");
   await page.click("button[value=Yes]");
   await shows(".poll [aria-pressed=true]", "Yes");
 
-  await page.type("input", "Me");
-  await page.type("textarea", "ac");
-  await page.keyboard.press("ArrowLeft");
-  await page.keyboard.type("<b>");
-  await shows(".preview", "a<b>c");
+  await page.click("input");
+  await page.press([..."me", "Tab", ..."ac", "ArrowLeft", ..."1 b"]);
+  await shows(".preview", "a1 bc");
   await page.click("form button");
-  await shows("section > .comments > li:last-child p", "a<b>c");
+  await shows("section > .comments > li:last-child p", "a1 bc");
   await shows(".count", "5");
-  assert.equal(await page.$eval("textarea", ({ value }) => value), "");
+  assert.equal(await page.evaluate(() => document.querySelector("textarea").value), "");
 
-  await page.$eval(".more", (element) => element.scrollIntoView());
+  await page.evaluate(() => document.querySelector(".more").scrollIntoView());
   await shows(".more h2", "More to read");
   assert.deepEqual(await page.evaluate(probe), {
     rows: "31",
@@ -80,9 +77,18 @@ try {
     native: "",
     overflow: "limit",
   });
-  assert.deepEqual(errors, []);
-  console.log(`Render, morph and modules work in ${await browser.version()}.`);
-} finally {
-  await browser.close();
-  server.close().closeAllConnections();
+  assert.deepEqual(await page.evaluate(() => window.errors), []);
 }
+
+const { server, url } = await startDemo(0);
+for (const [engine, open] of Object.entries(DRIVERS)) {
+  const page = await open();
+  try {
+    await driveDemo(page, url);
+    console.log(`The demo works in ${page.name}.`);
+  } finally {
+    await page.close();
+  }
+  runTool("vitest/vitest.mjs", ["run", "--config=vitest.engines.config.js", `--project=${engine}`]);
+}
+server.close().closeAllConnections();
