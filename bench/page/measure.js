@@ -38,3 +38,8 @@ export function mapValues(record, change) {
     Object.entries(record).map(([key, value]) => [key, change(value, key)]),
   );
 }
+
+/** Resolves once the page has been painted. */
+export function settle() {
+  return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+}

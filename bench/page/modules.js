@@ -1,7 +1,7 @@
 import * as Stimulus from "@hotwired/stimulus";
 import { memory, RenderingEngine, ViewResolver } from "../../dist/index.js";
 import { Application, Module } from "../../dist/modules/index.js";
-import { inTurns } from "./measure.js";
+import { inTurns, settle } from "./measure.js";
 
 const OURS = '<div data-modules="item"><button data-actions="item.pick">Pick</button></div>';
 const THEIRS = '<div data-controller="item"><button data-action="item#pick">Pick</button></div>';
@@ -83,7 +83,7 @@ export async function retained() {
   for (let i = 0; i < 1000; i++) await engine.render("list", {}, root);
   await engine.render("none", {}, root);
   for (let i = 0; i < 3; i++) {
-    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    await settle();
     await globalThis.gc({ type: "major", execution: "async" });
   }
   const alive = references.filter((reference) => reference.deref()).length;

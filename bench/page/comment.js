@@ -1,7 +1,8 @@
 import { html, render } from "lit-html";
-import { morph } from "../../dist/engine/morph.js";
+import { morph } from "../../dist/dom/morph.js";
+import { patch } from "../../dist/dom/patch.js";
 import { memory, RenderingEngine, ViewResolver } from "../../dist/index.js";
-import { inTurns, mapValues } from "./measure.js";
+import { inTurns, mapValues, settle } from "./measure.js";
 import { post, postData } from "./workloads.js";
 
 const engine = new RenderingEngine(new ViewResolver({ sources: [memory(post.templates)] }));
@@ -10,6 +11,7 @@ const litComment = ({ id, author, body, tags }) =>
   html`<li id="c${id}"> <a href="/users/${author.handle}">${author.name}</a> <p>${body}</p> <ul>${tags.map((tag) => html`<li>${tag}</li>`)}</ul> </li>`;
 
 const CONTENDERS = {
+  patch: (data, target) => engine.render("main", data, target, { inject: patch }),
   morph: (data, target) => engine.render("main", data, target, { inject: morph }),
   replace: (data, target) => engine.render("main", data, target),
   "lit-html": ({ title, comments }, target) =>
@@ -23,7 +25,7 @@ export function measure() {
     const target = document.body.appendChild(document.createElement("div"));
     const data = postData(1000);
     await show(data, target);
-    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    await settle();
     data.comments[500].body = `Edit ${++edits}`;
 
     const start = performance.now();
