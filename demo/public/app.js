@@ -1,4 +1,4 @@
-import { Application, lazy, RenderingEngine, ViewResolver } from "./lib/viewhound.min.js";
+import { Application, lazy, patch, RenderingEngine, ViewResolver } from "./lib/viewhound.min.js";
 import { Blog } from "./modules/blog.js";
 import { Comments } from "./modules/comments.js";
 import { Counter } from "./modules/counter.js";
@@ -17,7 +17,10 @@ const resolver = new ViewResolver({
 const policy = globalThis.trustedTypes?.createPolicy("views", { createHTML: (html) => html });
 
 const app = new Application({
-  engine: new RenderingEngine(resolver, { sanitize: (html) => policy?.createHTML(html) ?? html }),
+  engine: new RenderingEngine(resolver, {
+    inject: patch,
+    sanitize: (html) => policy?.createHTML(html) ?? html,
+  }),
   config: { host, postsUrl: "/posts" },
   services: { posts: ({ config }) => new Posts(config.postsUrl) },
   modules: {

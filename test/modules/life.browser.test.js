@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { morph } from "../../src/engine/morph.js";
+import { morph } from "../../src/dom/morph.js";
 import { lazy, Module } from "../../src/modules/index.js";
 import { appOf, mount, started } from "../support/dom.js";
 import { deferred, engineOf, manualSource, tick } from "../support/views.js";

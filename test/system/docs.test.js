@@ -71,7 +71,11 @@ test("the README's first page shows a view", async () => {
     express().use(viewMiddleware(join(cwd, "views")), express.static(join(cwd, "public"))),
   );
   const { page } = await open(origin);
-  await expect.poll(() => page.innerText("main")).toMatch(/^Hello\s+by me$/);
+  await expect.poll(() => page.innerText("main")).toMatch(/^Hello\s+by me/);
+  await page.fill("input", "typed");
+  const first = await page.innerText("main");
+  await expect.poll(() => page.innerText("main")).not.toBe(first);
+  expect(await page.inputValue("input")).toBe("typed");
 });
 
 test("every link leads to a file and a heading", () => {

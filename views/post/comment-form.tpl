@@ -1,6 +1,6 @@
 <form id="comment-form" data-actions="comments.add input->comments.preview">
-  <label>Name <input name="author" value="{{draft.author}}" required></label>
-  <label>Comment <textarea name="text" rows="3" required>{{draft.text}}</textarea></label>
+  <label>Name <input name="author" required></label>
+  <label>Comment <textarea name="text" rows="3" required></textarea></label>
   {{#draft.text}}<p class="preview">{{draft.text}}</p>{{/draft.text}}
   <button>Add comment</button>
   <small>Comments stay in this tab.</small>

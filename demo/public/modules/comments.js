@@ -1,4 +1,4 @@
-import { Module, morph } from "../lib/viewhound.min.js";
+import { Module } from "../lib/viewhound.min.js";
 
 export class Comments extends Module {
   static required = ["post"];
@@ -20,14 +20,13 @@ export class Comments extends Module {
       id: crypto.randomUUID(),
       replies: [],
     };
+    form.reset();
     this.#comments.push(comment);
     this.publish("comment.added", comment);
     await this.#show({});
   }
 
   #show(draft) {
-    return this.render("post/comments", { comments: this.#comments, draft }, this.element, {
-      inject: morph,
-    });
+    return this.render("post/comments", { comments: this.#comments, draft });
   }
 }

@@ -1,4 +1,4 @@
-import { Module, morph } from "../lib/viewhound.min.js";
+import { Module } from "../lib/viewhound.min.js";
 
 export class Selection extends Module {
   static options = { label: "", multiple: false };
@@ -22,8 +22,6 @@ export class Selection extends Module {
       name,
       isChosen: this.#chosen.has(name),
     }));
-    return this.render("widgets/selection", { ...this.options, choices }, this.element, {
-      inject: morph,
-    });
+    return this.render("widgets/selection", { ...this.options, choices });
   }
 }

@@ -1,4 +1,4 @@
-import { Module, morph } from "../lib/viewhound.min.js";
+import { Module } from "../lib/viewhound.min.js";
 
 const HOSTS = { server: "View server", static: "Static host" };
 // One scale for both hosts, so that the difference shows.
@@ -43,7 +43,7 @@ export class Timeline extends Module {
       label,
       isChosen: id === this.config.host,
     }));
-    return this.render("timeline", { hosts, bars, summary }, this.element, { inject: morph });
+    return this.render("timeline", { hosts, bars, summary });
   }
 }
 
