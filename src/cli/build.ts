@@ -1,8 +1,8 @@
 import { join, resolve } from "node:path";
 import { extensionOf } from "../core/names.js";
-import { buildOf, MANIFEST_FILE, writeBuild } from "../server/build.js";
-import { describe } from "../server/check.js";
-import { pathInside } from "../server/folder.js";
+import { pathInside } from "../folder/folder.js";
+import { buildOf, MANIFEST_FILE, writeBuild } from "../tooling/build.js";
+import { describe } from "../tooling/check.js";
 import { count, surveyOf } from "./check.js";
 import { type Command, existingFolder, required, UsageError } from "./command.js";
 

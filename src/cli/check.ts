@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { extensionOf } from "../core/names.js";
-import { check as checkFolder, describe, type Survey } from "../server/check.js";
+import { check as checkFolder, describe, type Survey } from "../tooling/check.js";
 import { type Command, existingFolder, type Flags } from "./command.js";
 import { optionsOf } from "./options.js";
 

@@ -1,6 +1,6 @@
 import { extensionOf, normalizeName, withoutExtension } from "../core/names.js";
-import { describe } from "../server/check.js";
-import { suggester } from "../server/suggest.js";
+import { describe } from "../tooling/check.js";
+import { suggester } from "../tooling/suggest.js";
 import { surveyOf } from "./check.js";
 import { type Command, existingFolder, required } from "./command.js";
 

@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import type { Provider } from "../core/template.js";
 import { mustache } from "../providers/mustache/index.js";
 import { placeholders } from "../providers/placeholders.js";
-import type { CheckOptions } from "../server/check.js";
+import type { CheckOptions } from "../tooling/check.js";
 import { type Flag, type Flags, UsageError } from "./command.js";
 
 export const COMMON_FLAGS: readonly Flag[] = ["extension", "provider", "delimiters", "encoding"];

@@ -2,8 +2,8 @@ import { createReadStream } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { lookup } from "mrmime";
+import type { Folder } from "../folder/folder.js";
 import { notice, refusal } from "../server/answer.js";
-import type { Folder } from "../server/folder.js";
 import { pathOf, send } from "../server/middleware.js";
 import { decodePath } from "../server/request.js";
 

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { isNotFound, ViewError } from "../core/errors.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
+import { files } from "../folder/files.js";
+import { Folder } from "../folder/folder.js";
 import { ViewResolver } from "../resolver/view-resolver.js";
-import { files } from "../server/files.js";
-import { Folder } from "../server/folder.js";
-import { suggester } from "../server/suggest.js";
+import { suggester } from "../tooling/suggest.js";
 import { type Command, existingFolder, required } from "./command.js";
 import { readData } from "./data.js";
 import { optionsOf } from "./options.js";

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extensionOf } from "../core/names.js";
-import { Folder } from "../server/folder.js";
+import { Folder } from "../folder/folder.js";
 import { viewMiddleware } from "../server/middleware.js";
 import { type Command, existingFolder, UsageError } from "./command.js";
 import { optionsOf } from "./options.js";

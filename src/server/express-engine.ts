@@ -1,9 +1,9 @@
 import { extname, resolve } from "node:path";
 import { ViewError } from "../core/errors.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
+import { type FilesOptions, files } from "../folder/files.js";
+import { pathInside } from "../folder/folder.js";
 import { ViewResolver, type ViewResolverOptions } from "../resolver/view-resolver.js";
-import { type FilesOptions, files } from "./files.js";
-import { pathInside } from "./folder.js";
 
 /** `extension` defaults to that of the file that Express found. */
 export interface ExpressEngineOptions

@@ -1,5 +1,5 @@
+export { type FilesOptions, files } from "../folder/files.js";
 export { type ExpressEngineOptions, expressEngine } from "./express-engine.js";
-export { type FilesOptions, files } from "./files.js";
 export { viewHandler } from "./handler.js";
 export { viewMiddleware } from "./middleware.js";
 export type { ViewServerOptions } from "./view-server.js";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { FORMAT_VERSION, PACK_TYPE, type Pack } from "../core/formats.js";
 import { BUNDLE_FACTOR } from "../core/limits.js";
+import type { ViewFolder } from "../folder/view-folder.js";
 import { Representation } from "./representation.js";
-import type { ViewFolder } from "./view-folder.js";
 
 /** An answer, and every path whose change would change it. */
 export interface Built {

@@ -1,12 +1,12 @@
 import { ViewError } from "../core/errors.js";
 import { PACK_TYPE } from "../core/formats.js";
 import { withoutExtension } from "../core/names.js";
+import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
 import { type Answer, notice, refusal, withBody } from "./answer.js";
 import { AnswerCache } from "./answer-cache.js";
 import { represent } from "./pack.js";
 import type { Representation } from "./representation.js";
 import { accepts, decodePath, matchesEtag } from "./request.js";
-import { ViewFolder, type ViewFolderOptions } from "./view-folder.js";
 
 export interface ViewServerOptions extends ViewFolderOptions {
   /**

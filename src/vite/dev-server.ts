@@ -2,9 +2,9 @@ import { join } from "node:path";
 import type { ViteDevServer } from "vite";
 import { messageOf } from "../core/errors.js";
 import { extensionOf } from "../core/names.js";
-import { type CheckOptions, check } from "../server/check.js";
-import { pathInside } from "../server/folder.js";
+import { pathInside } from "../folder/folder.js";
 import { viewMiddleware } from "../server/middleware.js";
+import { type CheckOptions, check } from "../tooling/check.js";
 
 // An editor saves in several steps, and a checkout changes many files at once.
 const SETTLE_MS = 30;

@@ -2,8 +2,8 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Plugin, ResolvedConfig } from "vite";
 import { extensionOf } from "../core/names.js";
-import { buildOf, MANIFEST_FILE, manifestText } from "../server/build.js";
-import { type CheckOptions, check, describe } from "../server/check.js";
+import { buildOf, MANIFEST_FILE, manifestText } from "../tooling/build.js";
+import { type CheckOptions, check, describe } from "../tooling/check.js";
 import { serveViews } from "./dev-server.js";
 
 export interface VitePluginOptions extends CheckOptions {

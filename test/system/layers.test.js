@@ -11,7 +11,9 @@ const LAYERS = [
   "dom",
   "engine",
   "modules",
+  "folder",
   "server",
+  "tooling",
   "cli",
   "vite",
 ];
@@ -39,7 +41,7 @@ test("a folder imports only the folders before it", () => {
 test("nothing that a browser loads imports Node", () => {
   expect(
     imports.filter(
-      ({ file, path }) => path.startsWith("node:") && layerOf(file) < LAYERS.indexOf("server"),
+      ({ file, path }) => path.startsWith("node:") && layerOf(file) < LAYERS.indexOf("folder"),
     ),
   ).toEqual([]);
 });

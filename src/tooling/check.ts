@@ -2,9 +2,9 @@ import { join } from "node:path";
 import { positionOf, quote, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
 import { normalizeName, withoutExtension } from "../core/names.js";
 import type { Template } from "../core/template.js";
+import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
 import { inParallel } from "./parallel.js";
 import { suggester } from "./suggest.js";
-import { ViewFolder, type ViewFolderOptions } from "./view-folder.js";
 
 export interface CheckOptions extends ViewFolderOptions {
   /** Accepts partials that have no file, because the page embeds them or lets them be empty. */
