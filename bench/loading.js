@@ -7,7 +7,7 @@ import { createSecureServer } from "node:http2";
 import { join } from "node:path";
 import { viewMiddleware } from "../dist/server/index.js";
 import { buildOf } from "../dist/tooling/build.js";
-import { check } from "../dist/tooling/check.js";
+import { Survey } from "../dist/tooling/check.js";
 import { launchChromium } from "../scripts/browsers.js";
 import { bundle } from "./browser.js";
 import { filesOf, folderOf, SHAPES, TEXT } from "./folders.js";
@@ -44,7 +44,7 @@ async function host(partials, listen) {
     ...filesOf(partials, ".liquid", (name) => `{% include "${name}" %}`),
   };
   const dir = folderOf(plain);
-  const { manifest, files } = buildOf((await check(dir)).templates, ".tpl");
+  const { manifest, files } = buildOf(new Survey({ dir }));
   const views = viewMiddleware(dir, { prefix: "/", cache: true });
   const site = { manifest, requests: 0, latency: LATENCY };
   site.server = listen((request, response) => {

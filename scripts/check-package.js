@@ -10,8 +10,10 @@ import { root, run } from "./run.js";
 const PROGRAM = `
   import { RenderingEngine, ViewResolver } from "viewhound";
   import "viewhound/dist/viewhound.min.js";
+  import "viewhound/handlebars/runtime";
   import "viewhound/modules";
   import "viewhound/morph";
+  import "viewhound/mustache-js";
   import "viewhound/patch";
   import { files } from "viewhound/server";
   import "viewhound/vite";

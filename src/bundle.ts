@@ -3,3 +3,4 @@ export { morph } from "./dom/morph.js";
 export { patch } from "./dom/patch.js";
 export * from "./index.js";
 export * from "./modules/index.js";
+export { handlebars } from "./providers/handlebars/runtime.js";

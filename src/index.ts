@@ -17,7 +17,7 @@ export { type MustacheOptions, mustache } from "./providers/mustache/index.js";
 export { type PlaceholdersOptions, placeholders } from "./providers/placeholders.js";
 export type { CacheOptions } from "./resolver/cache.js";
 export type { LoadEvent } from "./resolver/loader.js";
-export type { View } from "./resolver/view.js";
+export type { View, ViewRenderOptions } from "./resolver/view.js";
 export { ViewResolver, type ViewResolverOptions } from "./resolver/view-resolver.js";
 export { type EmbeddedOptions, embedded } from "./sources/embedded.js";
 export { type HttpOptions, http } from "./sources/http.js";

@@ -1,26 +1,18 @@
-import { join } from "node:path";
-import { extensionOf } from "../core/names.js";
-import { check as checkFolder, describe, type Survey } from "../tooling/check.js";
-import { type Command, existingFolder, type Flags } from "./command.js";
+import { describe, Survey } from "../tooling/check.js";
+import { type Config, emptiness } from "../tooling/config.js";
+import { type Command, count, withFlags } from "./command.js";
 import { optionsOf } from "./options.js";
 
 export const check: Command = {
   usage: "check [dir]",
   summary: "List every syntax error and missing partial.",
   flags: ["json", "allow-missing"],
-  async run(argument, flags) {
-    const dir = await existingFolder(argument);
-    const { templates, problems } = await surveyOf(dir, flags);
+  async run(flags) {
+    const { templates, problems } = surveyOf(await optionsOf(flags));
     if (flags.json) {
-      console.log(
-        JSON.stringify(
-          problems.map((problem) => ({ ...problem, file: join(dir, problem.file) })),
-          null,
-          2,
-        ),
-      );
+      console.log(JSON.stringify(problems, null, 2));
     } else {
-      for (const problem of problems) console.log(describe(problem, dir));
+      for (const problem of problems) console.log(describe(problem));
       console.log(
         problems.length > 0
           ? `${count(problems.length, "problem")}.`
@@ -32,16 +24,9 @@ export const check: Command = {
 };
 
 /** A folder without templates is refused, or a wrong `--extension` would pass every check. */
-export async function surveyOf(dir: string, flags: Flags): Promise<Survey> {
-  const survey = await checkFolder(dir, await optionsOf(flags));
-  if (survey.templates.size + survey.problems.length === 0) {
-    throw new Error(
-      `"${dir}" has no ${extensionOf(flags)} files. Name another folder, or set --extension.`,
-    );
-  }
+export function surveyOf(options: Config): Survey {
+  const survey = new Survey(options);
+  if (survey.files.size === 0) throw new Error(emptiness(options));
+  for (const problem of survey.problems) problem.message = withFlags(problem.message);
   return survey;
-}
-
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }

@@ -1,9 +1,9 @@
-import { stat } from "node:fs/promises";
-
 /** Every flag, with the word that stands for its value in the help and what it does. */
 export const FLAGS = {
-  views: ["DIR", "the folder of the views (views)"],
+  views: ["DIR", "the folder of the views; repeat it for several (views)"],
+  config: ["FILE", "the configuration (viewhound.config.js)"],
   data: ["FILE", "the data as JSON; - for standard input"],
+  "data-encoding": ["NAME", "of data without a byte order mark (utf-8)"],
   out: ["DIR", "where to write"],
   port: ["N", "the port; 0 for any free one (3000)"],
   host: ["HOST", "the address to listen on (127.0.0.1)"],
@@ -12,22 +12,30 @@ export const FLAGS = {
   json: ["", "print the problems as JSON"],
   "allow-missing": ["", "accept partials that have no file"],
   extension: ["EXT", "the extension of templates (.tpl)"],
-  provider: ["NAME", "mustache, handlebars, placeholders, or a JavaScript file (mustache)"],
+  provider: ["NAME", "mustache, mustache.js, handlebars, placeholders, or a JavaScript file"],
   delimiters: ['"A B"', 'Mustache\'s delimiters, such as "<< >>"'],
-  encoding: ["NAME", "of files without a byte order mark (utf-8)"],
+  encoding: ["NAME", "of templates without a byte order mark (utf-8)"],
+  "partials-dir": ["DIR", "where bare partial names start, inside the views"],
+  "layouts-dir": ["DIR", "the folder of layouts, inside the views"],
+  "default-layout": ["NAME", "the layout of a page that names none (main)"],
+  "follow-links": ["", "allow links that lead out of the views"],
 } as const;
 
 export type Flag = keyof typeof FLAGS;
 
-export type Flags = { [Name in Flag]?: (typeof FLAGS)[Name][0] extends "" ? boolean : string };
+export type Flags = {
+  [Name in Exclude<Flag, "views">]?: (typeof FLAGS)[Name][0] extends "" ? boolean : string;
+} & { views?: string[] };
 
 export interface Command {
   usage: string;
   summary: string;
   /** Beside those that every command has. */
   flags: readonly Flag[];
-  /** Gives the exit code. */
-  run(argument: string | undefined, flags: Flags): Promise<number>;
+  /** Whether its first argument is a view, and not the folder. */
+  takesView?: boolean;
+  /** Gives the exit code. A folder that was an argument is the first of `flags.views`. */
+  run(flags: Flags, view: string | undefined): Promise<number>;
 }
 
 /** The command line is wrong, as opposed to the files that it names. */
@@ -38,8 +46,16 @@ export function required(value: string | undefined, what: string): string {
   return value;
 }
 
-export async function existingFolder(dir = "views"): Promise<string> {
-  const stats = await stat(dir).catch(() => undefined);
-  if (!stats?.isDirectory()) throw new Error(`There is no folder "${dir}".`);
-  return dir;
+/** Adds to a message that names an option the flag that sets it. */
+export function withFlags(message: string): string {
+  return message
+    .replace(/the "(\w+)" option/g, (words, option: string) => {
+      const flag = option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+      return flag in FLAGS ? `${words} (--${flag})` : words;
+    })
+    .replace("For Handlebars, set the provider.", "$& Use --provider handlebars.");
+}
+
+export function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }

@@ -3,17 +3,25 @@ import { buffer } from "node:stream/consumers";
 import { decode } from "../core/decode.js";
 import { messageOf, positionOf } from "../core/errors.js";
 
+interface Encodings {
+  own: string | undefined;
+  /** That of the templates. */
+  fallback: string | undefined;
+}
+
 /** Reads JSON from a file, or for `-` from standard input. An error names the file and the place. */
-export async function readData(file: string, encoding: string | undefined): Promise<unknown> {
+export async function readData(file: string, encodings: Encodings): Promise<unknown> {
   const label = file === "-" ? "standard input" : file;
   let text: string;
   try {
-    text = decodeJson(await (file === "-" ? buffer(process.stdin) : readFile(file)), encoding);
+    text = decodeJson(await (file === "-" ? buffer(process.stdin) : readFile(file)), encodings);
   } catch (cause) {
     const isMissing = (cause as NodeJS.ErrnoException).code === "ENOENT";
-    throw new Error(`${label}: ${isMissing ? "there is no such file." : messageOf(cause)}`, {
-      cause,
-    });
+    const reason = messageOf(cause).replace(
+      'the "encoding" option',
+      'its "encoding" with --data-encoding',
+    );
+    throw new Error(`${label}: ${isMissing ? "there is no such file." : reason}`, { cause });
   }
   try {
     return JSON.parse(text);
@@ -28,11 +36,12 @@ export async function readData(file: string, encoding: string | undefined): Prom
 }
 
 /** JSON is UTF-8 by its standard, whatever the templates beside it are, so that is tried first. */
-function decodeJson(bytes: Uint8Array, encoding: string | undefined): string {
+function decodeJson(bytes: Uint8Array, { own, fallback }: Encodings): string {
+  if (own) return decode(bytes, own);
   try {
     return decode(bytes);
   } catch {
-    return decode(bytes, encoding);
+    return decode(bytes, fallback);
   }
 }
 

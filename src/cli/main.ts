@@ -3,7 +3,7 @@ import { parseArgs } from "node:util";
 import { messageOf } from "../core/errors.js";
 import { build } from "./build.js";
 import { check } from "./check.js";
-import { type Command, FLAGS, type Flag, type Flags, UsageError } from "./command.js";
+import { type Command, FLAGS, type Flag, type Flags, UsageError, withFlags } from "./command.js";
 import { graph } from "./graph.js";
 import { COMMON_FLAGS } from "./options.js";
 import { render } from "./render.js";
@@ -21,24 +21,26 @@ export async function main([name = "", ...args]: string[]): Promise<number> {
     if (args.includes("--help") || args.includes("-h")) return print(help(command));
     return await command.run(...parse(command, args));
   } catch (error) {
-    console.error(`viewhound: ${messageOf(error)}`);
+    console.error(`viewhound: ${withFlags(messageOf(error))}`);
     if (!(error instanceof UsageError)) return 1;
     console.error(`\n${command ? help(command) : overview()}`);
     return 2;
   }
 }
 
-function parse(command: Command, args: string[]): [argument: string | undefined, flags: Flags] {
+function parse(command: Command, args: string[]): [flags: Flags, view: string | undefined] {
   const options = Object.fromEntries(
     flagsOf(command).map((flag) => [
       flag,
-      { type: FLAGS[flag][0] ? "string" : "boolean" } as const,
+      { type: FLAGS[flag][0] ? "string" : "boolean", multiple: flag === "views" } as const,
     ]),
   );
   try {
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    const view = command.takesView ? positionals.shift() : undefined;
     if (positionals.length > 1) throw new Error(`"${positionals[1]}" is one argument too many`);
-    return [positionals[0], values];
+    const views = [...positionals, ...((values as Flags).views ?? [])];
+    return [{ ...values, views: views.length > 0 ? views : undefined }, view];
   } catch (error) {
     throw new UsageError(`${messageOf(error).split(/\.\s/)[0]}.`);
   }
@@ -63,7 +65,7 @@ function overview(): string {
 
 function help(command: Command): string {
   const rows = flagsOf(command).map(
-    (flag) => `  ${`--${flag} ${FLAGS[flag][0]}`.padEnd(20)}${FLAGS[flag][1]}`,
+    (flag) => `  ${`--${flag} ${FLAGS[flag][0]}`.padEnd(24)}${FLAGS[flag][1]}`,
   );
   return [`Usage: viewhound ${command.usage} [options]`, command.summary, "", ...rows].join("\n");
 }

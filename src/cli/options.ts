@@ -1,52 +1,123 @@
-import { resolve } from "node:path";
+import { statSync } from "node:fs";
+import { basename, dirname, extname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { extensionOf, withoutExtension } from "../core/names.js";
 import type { Provider } from "../core/template.js";
+import { defaultProvider } from "../folder/default-provider.js";
+import { Folder, pathInside } from "../folder/folder.js";
+import { ViewFolder } from "../folder/view-folder.js";
 import { mustache } from "../providers/mustache/index.js";
+import { mustacheJs } from "../providers/mustache-js.js";
 import { placeholders } from "../providers/placeholders.js";
-import type { CheckOptions } from "../tooling/check.js";
+import {
+  type Config,
+  detect,
+  findConfig,
+  installedHandlebars,
+  loadConfig,
+  merged,
+} from "../tooling/config.js";
 import { type Flag, type Flags, UsageError } from "./command.js";
 
-export const COMMON_FLAGS: readonly Flag[] = ["extension", "provider", "delimiters", "encoding"];
+export const COMMON_FLAGS: readonly Flag[] = [
+  "views",
+  "config",
+  "extension",
+  "provider",
+  "delimiters",
+  "encoding",
+  "partials-dir",
+  "layouts-dir",
+  "default-layout",
+  "follow-links",
+];
 
-/** The flags that every command has, as the library's options. */
-export async function optionsOf(flags: Flags): Promise<CheckOptions> {
-  const { extension, encoding } = flags;
+/** The configuration, with the flags on top of it, and what the files call for where both are silent. */
+export async function optionsOf(flags: Flags): Promise<Config> {
+  return completed(await givenBy(flags));
+}
+
+/** The same for one view, which may be given by its name or by the path of its file. */
+export async function optionsForView(flags: Flags, view: string): Promise<[Config, name: string]> {
+  const given = await givenBy(flags);
+  const views = new ViewFolder(given);
+  const isFile = statSync(view, { throwIfNoEntry: false })?.isFile();
+  const isName = views.folders.some((folder) =>
+    folder.find(withoutExtension(view, views.extension) + views.extension),
+  );
+  if (!isFile || isName) return [await completed(given), view];
+
+  const home = views.folders.find(({ path }) => pathInside(path, resolve(view)));
+  const file = home ? (pathInside(home.path, resolve(view)) as string) : basename(view);
+  const others = views.folders.filter(({ exists }) => exists);
+  // Its own folder goes first only if another would hide it.
+  const isFound = home && others.find((folder) => folder.find(file)) === home;
+  const dir = [
+    ...(isFound ? [] : [home?.label ?? dirname(view)]),
+    ...others.map(({ label }) => label),
+  ];
+  return [await completed({ ...given, dir }, extname(view)), `/${file}`];
+}
+
+async function givenBy(flags: Flags): Promise<Config> {
+  const file = findConfig("", flags.config);
+  return merged<Config>(file ? await loadConfig(file) : {}, {
+    dir: flags.views,
+    extension: flags.extension,
+    encoding: checkedEncoding(flags.encoding),
+    provider: await providerOf(flags),
+    partialsDir: flags["partials-dir"],
+    layoutsDir: flags["layouts-dir"],
+    defaultLayout: flags["default-layout"],
+    followLinks: flags["follow-links"],
+    allowMissing: flags["allow-missing"],
+    cors: flags.cors,
+  });
+}
+
+async function completed(given: Config, seenExtension?: string): Promise<Config> {
+  for (const dir of [given.dir ?? "views"].flat()) existingFolder(dir);
+  const say = (note: string): void => console.error(`viewhound: ${note}`);
+  const options = { ...given, ...(await detect(given, say, seenExtension)) };
+  options.provider ??= defaultProvider(extensionOf(options), "use --provider handlebars");
+  return options;
+}
+
+export function existingFolder(dir: string | URL): Folder {
+  const folder = new Folder(dir);
+  if (!folder.exists) throw new Error(`There is no folder "${folder.label}".`);
+  return folder;
+}
+
+export function checkedEncoding(encoding: string | undefined): string | undefined {
   try {
     new TextDecoder(encoding);
+    return encoding;
   } catch {
     throw new UsageError(
       `There is no encoding "${encoding}". Try utf-8, utf-16le or windows-1252.`,
     );
   }
-  return {
-    extension,
-    encoding,
-    provider: await providerOf(flags),
-    allowMissing: flags["allow-missing"],
-  };
 }
 
-async function providerOf({ provider = "mustache", delimiters }: Flags): Promise<Provider> {
-  if (provider === "mustache") return mustache({ delimiters: pairOf(delimiters ?? "{{ }}") });
+async function providerOf({ provider, delimiters }: Flags): Promise<Provider | undefined> {
+  if (provider === undefined && delimiters === undefined) return undefined;
+  if (provider === undefined || provider === "mustache")
+    return mustache({ delimiters: pairOf(delimiters ?? "{{ }}") });
   if (delimiters !== undefined) throw new UsageError("--delimiters is for Mustache alone.");
+  if (provider === "mustache.js" && !statSync(provider, { throwIfNoEntry: false }))
+    return mustacheJs();
   if (provider === "placeholders") return placeholders();
-  if (provider === "handlebars") {
-    const { handlebars } = await import("../providers/handlebars/index.js").catch(
-      (cause: unknown) => {
-        throw new Error("Handlebars is not installed. Run: npm install handlebars", { cause });
-      },
-    );
-    return handlebars();
-  }
+  if (provider === "handlebars") return installedHandlebars();
   if (!/\.[cm]?js$/.test(provider)) {
     throw new UsageError(
-      `There is no provider "${provider}". Use mustache, handlebars, placeholders or a .js file.`,
+      `There is no provider "${provider}". Use mustache, mustache.js, handlebars, placeholders or a .js file.`,
     );
   }
   const { default: custom } = await import(pathToFileURL(resolve(provider)).href);
-  if (typeof custom?.compile !== "function")
-    throw new Error(`The default export of ${provider} is no provider.`);
-  return custom;
+  if (typeof custom?.compile === "function") return custom;
+  if (provider === "mustache.js") return mustacheJs();
+  throw new Error(`The default export of ${provider} is no provider.`);
 }
 
 function pairOf(delimiters: string): [string, string] {

@@ -19,9 +19,9 @@ export async function servePublic(
   if (path === undefined) return send(response, refusal(400));
 
   const file = path.slice(1).replace(/(?<=^|\/)$/, "index.html");
-  const found = await folder.find(file);
+  const found = folder.find(file);
   if (!found) {
-    const isFolder = await folder.find(`${file}/index.html`);
+    const isFolder = folder.find(`${file}/index.html`);
     const location = `${pathOf(request)}/`;
     return send(response, isFolder ? notice(302, "Add a slash.", { location }) : refusal(404));
   }

@@ -1,42 +1,36 @@
-import { join } from "node:path";
 import { isNotFound, ViewError } from "../core/errors.js";
-import { extensionOf, withoutExtension } from "../core/names.js";
-import { files } from "../folder/files.js";
-import { Folder } from "../folder/folder.js";
-import { ViewResolver } from "../resolver/view-resolver.js";
-import { suggester } from "../tooling/suggest.js";
-import { type Command, existingFolder, required } from "./command.js";
+import { Pages } from "../folder/pages.js";
+import { Survey } from "../tooling/check.js";
+import type { Config } from "../tooling/config.js";
+import { type Command, required } from "./command.js";
 import { readData } from "./data.js";
-import { optionsOf } from "./options.js";
+import { checkedEncoding, optionsForView } from "./options.js";
 
 export const render: Command = {
-  usage: "render <view>",
+  usage: "render <view> [dir]",
   summary: "Write a view's HTML to standard output.",
-  flags: ["views", "data", "allow-missing"],
-  async run(argument, flags) {
-    const name = required(argument, "the name of a view");
-    const options = await optionsOf(flags);
-    const dir = await existingFolder(flags.views);
-    const data = flags.data === undefined ? {} : await readData(flags.data, flags.encoding);
-    const resolver = new ViewResolver({
-      provider: options.provider,
-      sources: [files(dir, options)],
-      missingPartial: options.allowMissing ? "empty" : "error",
-    });
+  flags: ["data", "data-encoding", "allow-missing"],
+  takesView: true,
+  async run(flags, view) {
+    const [options, name] = await optionsForView(flags, required(view, "the name of a view"));
+    const encodings = { own: checkedEncoding(flags["data-encoding"]), fallback: flags.encoding };
+    const data = flags.data === undefined ? {} : await readData(flags.data, encodings);
+    const missingPartial = options.allowMissing ? "empty" : options.missingPartial;
     try {
-      process.stdout.write(await (await resolver.resolve(name)).renderAsync(data));
+      process.stdout.write(await new Pages({ ...options, missingPartial }).render(name, data));
       return 0;
     } catch (error) {
-      throw error instanceof ViewError ? await withFile(error, dir, extensionOf(flags)) : error;
+      throw error instanceof ViewError ? withFile(error, options) : error;
     }
   },
 };
 
-async function withFile(error: ViewError, dir: string, extension: string): Promise<Error> {
-  const { view = "", line, column, message, reason } = error;
-  const file = join(dir, view + extension);
-  if (!isNotFound(error)) return line ? new Error(`${file}:${line}:${column}: ${message}`) : error;
-  const all = await new Folder(dir).list(extension);
-  const suggest = suggester(all.map((other) => withoutExtension(other, extension)));
-  return new Error(`${message.slice(0, -reason.length)}there is no file ${file}.${suggest(view)}`);
+function withFile(error: ViewError, options: Config): Error {
+  const { view = "", line, column, message, chain } = error;
+  if (!line && !isNotFound(error)) return error;
+  const survey = new Survey(options);
+  if (line) return new Error(`${survey.files.get(view)}:${line}:${column}: ${message}`);
+  return survey.views.causeOfAbsence(view)
+    ? error
+    : new Error(message + survey.suggestion(view, chain.at(-2)));
 }

@@ -1,11 +1,12 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { extensionOf } from "../core/names.js";
-import { Folder } from "../folder/folder.js";
+import { ViewFolder } from "../folder/view-folder.js";
 import { viewMiddleware } from "../server/middleware.js";
-import { type Command, existingFolder, UsageError } from "./command.js";
-import { optionsOf } from "./options.js";
+import { prefixOf } from "../server/view-server.js";
+import { emptiness } from "../tooling/config.js";
+import { type Command, UsageError, withFlags } from "./command.js";
+import { existingFolder, optionsOf } from "./options.js";
 import { servePublic } from "./public.js";
 
 const GRACE_MS = 2000;
@@ -14,20 +15,14 @@ export const serve: Command = {
   usage: "serve [dir]",
   summary: "Serve the views at /views, each with its partials in one answer.",
   flags: ["port", "host", "cors", "public"],
-  async run(argument, flags) {
-    const { port = "3000", host = "127.0.0.1", cors } = flags;
+  async run(flags) {
+    const { port = "3000", host = "127.0.0.1" } = flags;
     if (!/^\d+$/.test(port) || Number(port) > 65_535) throw new UsageError(`"${port}" is no port.`);
-    const dir = await existingFolder(argument);
-    const views = viewMiddleware(dir, { ...(await optionsOf(flags)), cors });
-    const site =
-      flags.public === undefined ? undefined : new Folder(await existingFolder(flags.public));
-
-    const extension = extensionOf(flags);
-    if ((await new Folder(dir).list(extension)).length === 0) {
-      console.error(
-        `viewhound: "${dir}" has no ${extension} files yet. For others, set --extension.`,
-      );
-    }
+    const options = await optionsOf(flags);
+    const views = viewMiddleware(options);
+    const site = flags.public === undefined ? undefined : existingFolder(flags.public);
+    const folder = new ViewFolder(options);
+    if (folder.list().size === 0) console.error(`viewhound: ${withFlags(emptiness(options))}`);
 
     const server = createServer((request, response) => {
       const next =
@@ -46,7 +41,9 @@ export const serve: Command = {
     const closed = closeOnSignal(server);
     const origin = `http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
     if (site) console.log(`Serving ${flags.public} at ${origin}/`);
-    console.log(`Serving ${dir} at ${origin}/views/`);
+    console.log(
+      `Serving ${folder.folders.map(({ label }) => label).join(", ")} at ${origin}${prefixOf(options)}/`,
+    );
     await closed;
     return 0;
   },

@@ -8,6 +8,8 @@ export interface Pack {
   version: number;
   name: string;
   templates: Record<string, string>;
+  /** Partials that the server lacks, and that the view may do without. */
+  missing?: string[];
 }
 
 /** What `viewhound build` writes to `manifest.json`. */

@@ -3,8 +3,8 @@ import { quote, ViewError } from "./errors.js";
 /** Maps a name as written to the name to load. `from` is the including template, if any. */
 export type ResolveName = (name: string, from?: string) => string;
 
-/** Turns a name as written into its one spelling, which starts at the root. */
-export function normalizeName(name: string, from = "", extension = ""): string {
+/** Turns a name as written into its one spelling, from the root. A bare name starts at `base`. */
+export function normalizeName(name: string, from = "", extension = "", base = ""): string {
   const refuse = (reason: string): never => {
     throw new ViewError("invalid-name", `${quote(name)} ${reason}.`);
   };
@@ -13,10 +13,14 @@ export function normalizeName(name: string, from = "", extension = ""): string {
 
   // Editors and file systems disagree on how to store an accent.
   const path = name.normalize().replaceAll("\\", "/");
-  if (/^([a-z][a-z\d+.-]*:|\/\/)/i.test(path)) refuse('is a URL; map a name to it with "urls"');
+  if (/^([a-z][a-z\d+.-]*:)?\/\//i.test(path)) refuse('is a URL; map a name to it with "urls"');
+  if (/^[a-z][a-z\d+.-]*:/i.test(path))
+    refuse("has a colon after its first word, which no name may");
 
-  const segments = /^\.\.?\//.test(path) ? from.split("/").slice(0, -1) : [];
-  for (const segment of withoutExtension(path, extension).split("/")) {
+  const isRelative = /^\.\.?\//.test(path);
+  const segments = isRelative ? from.split("/").slice(0, -1) : [];
+  const whole = isRelative || /^(\/|\s*$)/.test(path) ? path : `${base}/${path}`;
+  for (const segment of withoutExtension(whole, extension).split("/")) {
     if (segment === "..") segments.pop() ?? refuse("leaves the root of the views");
     else if (segment && segment !== ".") segments.push(segment);
   }

@@ -6,6 +6,10 @@ import type { Template } from "./template.js";
 export interface Source {
   /** Gives the template, or `undefined` to leave the name to the next source. */
   load(name: string, options: LoadOptions): MaybePromise<LoadResult>;
+  /** The same at once, for a source that can. A render then never needs a second pass. */
+  loadSync?(name: string, options: LoadOptions): LoadResult;
+  /** Why it does not have a name, as a sentence. */
+  explain?(name: string): string;
   /** The URL that `load` would request. */
   urlFor?(name: string): string | undefined;
   /** A template's partials, if they are known before it loads. They then load beside it. */
@@ -28,6 +32,6 @@ export type LoadResult = string | Template | LoadedText | undefined;
 export interface LoadedText {
   text: string;
   url?: string;
-  /** Other templates that came along, by name. They spare this source a `load` each. */
-  templates?: Readonly<Record<string, string>>;
+  /** Other templates that came along, by name, or `null` for one that this source lacks. */
+  templates?: Readonly<Record<string, string | null>>;
 }

@@ -4,6 +4,8 @@ import type { Limits } from "./limits.js";
 export interface Provider {
   /** Parses one file. Whatever this throws becomes a `syntax` error. */
   compile(text: string, name: string, limits?: Limits): Template;
+  /** Gives the provider to use in its place, in view of the other options that it stands among. */
+  configure?(options: { layoutsDir?: string }): Provider;
 }
 
 /** One compiled file. */
@@ -12,17 +14,39 @@ export interface Template {
   readonly partials: readonly string[];
   /** Those of `partials` that it can do without. */
   readonly optionalPartials?: readonly string[];
+  /** Those of `partials` that it includes whatever the data. */
+  readonly certainPartials?: readonly string[];
+  /** Whether a missing partial is a fault only once a render reaches it. */
+  readonly defersMissing?: boolean;
   /** Partials that it defines for the templates below it, which therefore need no file. */
   readonly inlinePartials?: readonly string[];
+  /** Each tag that names a partial, if `viewhound check` needs more than `locate` tells. */
+  readonly uses?: readonly PartialUse[];
   /** Where it names a partial, for `viewhound check`. */
   locate?(partial: string): { line: number; column: number }[];
   /** `carried` is whatever the including template passed to `context.include`. */
   render(data: unknown, context: RenderContext, carried?: unknown): string;
 }
 
+export interface PartialUse {
+  name: string;
+  line: number;
+  column: number;
+  /** Whether every render of the template reaches it. */
+  isCertain: boolean;
+  hasFallback: boolean;
+  /** The inline partials that the template has defined for it. */
+  inline: readonly string[];
+}
+
+/** The key under which a render's globals hold helpers of its own. */
+export const HELPERS: unique symbol = /* @__PURE__ */ Symbol("helpers");
+
 /** What a template can ask for while it renders. */
 export interface RenderContext {
   readonly limits: Limits;
+  /** The values that every template sees, if there are any. */
+  readonly globals?: object | undefined;
   /**
    * Renders a partial. A name that is not among the template's `partials` gives `""` for now; it is
    * loaded after this pass, and the view renders again.

@@ -2,6 +2,7 @@ import { native } from "../core/elements.js";
 import { restate } from "../core/errors.js";
 import { abortable, cancellable, ignore, isThenable, type MaybePromise } from "../core/promises.js";
 import type { Container } from "../dom/container.js";
+import type { ViewRenderOptions } from "../resolver/view.js";
 import type { ViewResolver } from "../resolver/view-resolver.js";
 import { type Inject, replacesContent, type Sanitize, write } from "./inject.js";
 import { findTarget, type Target } from "./target.js";
@@ -20,11 +21,9 @@ export interface RenderingEngineOptions {
   sanitize?: Sanitize;
 }
 
-export interface RenderOptions {
+export interface RenderOptions extends ViewRenderOptions {
   /** @default the engine's */
   inject?: Inject;
-  /** Rejects the render with the signal's reason, and leaves the target as it was. */
-  signal?: AbortSignal;
 }
 
 export interface RenderResult {
@@ -97,11 +96,7 @@ export class RenderingEngine {
   }
 
   /** Gives the HTML alone. It needs no DOM. */
-  async renderToString(
-    view: string,
-    data?: unknown,
-    options?: { signal?: AbortSignal },
-  ): Promise<string> {
+  async renderToString(view: string, data?: unknown, options?: ViewRenderOptions): Promise<string> {
     if (!isThenable(data))
       return (await this.resolver.resolve(view, options)).renderAsync(data, options);
     const [resolved, value] = await cancellable(
@@ -116,13 +111,13 @@ export class RenderingEngine {
     view: string,
     data?: unknown,
     target?: Target | null,
-    options?: { inject?: Inject },
+    options?: Pick<RenderOptions, "inject" | "globals">,
   ): RenderResult {
     const { inject = this.#inject } = options ?? {};
     if (isThenable(data))
       throw restate("its data is a promise; use render().", "render-failed", { chain: [view] });
     const element = target === undefined ? target : findTarget(target, view);
-    const html = this.resolver.resolveSync(view).render(data);
+    const html = this.resolver.resolveSync(view).render(data, options);
     if (!element) return unplaced(html);
 
     const replaces = replacesContent(inject);

@@ -1,4 +1,4 @@
-import { readdir, realpath, stat } from "node:fs/promises";
+import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ViewError } from "../core/errors.js";
@@ -12,50 +12,61 @@ export interface Found {
 
 const ABSENT = new Set(["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG", "EINVAL"]);
 
-/** The one door to the disk: it reaches no dotfile and nothing outside, even through a link. */
+/**
+ * The one door to the disk: it reaches no dotfile and, unless told to, nothing outside. It is
+ * synchronous, so that a render can read a partial at the moment that the data names it.
+ */
 export class Folder {
   readonly path: string;
+  /** As it was given, for messages. */
+  readonly label: string;
+  readonly #followsLinks: boolean;
 
-  constructor(dir: string | URL) {
-    this.path = dir instanceof URL ? fileURLToPath(dir) : resolve(dir);
+  constructor(dir: string | URL, { followLinks = false }: { followLinks?: boolean } = {}) {
+    this.label = dir instanceof URL ? fileURLToPath(dir) : dir;
+    this.path = resolve(this.label);
+    this.#followsLinks = followLinks;
+  }
+
+  get exists(): boolean {
+    return !!attempt(() => statSync(this.path))?.isDirectory();
   }
 
   /** `file` is relative, with `/` between its segments. Its accents may be stored either way. */
-  async find(file: string): Promise<Found | undefined> {
+  find(file: string): Found | undefined {
     const segments = file.split("/");
-    if (!segments.every(isVisible)) return undefined;
     // Not kept, as a deploy may point a link at another release.
-    const root = await this.#root();
-    const path = (await real(join(root, file))) ?? (await respell(root, segments));
-    const stats = path && isVisibleIn(root, path) ? await stat(path).catch(absent) : undefined;
+    const root = segments.every(isVisible) ? real(this.path) : undefined;
+    const path = root && (real(join(root, file)) ?? respell(root, segments));
+    const stats = path && this.#reaches(root, path) ? attempt(() => statSync(path)) : undefined;
     return path && stats?.isFile() ? { path, size: stats.size } : undefined;
   }
 
-  /** Every visible file with this extension, as `find` takes it, sorted. */
-  async list(extension: string): Promise<string[]> {
-    const root = await this.#root();
+  /** Every visible file outside `node_modules`, as `find` takes it, sorted. */
+  list(): string[] {
+    const root = real(this.path);
     const files: string[] = [];
-    const visit = async (prefix: string, ancestors: string[]): Promise<void> => {
-      for (const entry of await readdir(join(root, prefix), { withFileTypes: true })) {
-        if (entry.name.startsWith(".")) continue;
+    const visit = (prefix: string, ancestors: [root: string, ...string[]]): void => {
+      for (const entry of entriesOf(join(ancestors[0], prefix))) {
+        if (entry.name.startsWith(".") || entry.name === "node_modules") continue;
         const file = prefix + entry.name;
-        const path = entry.isFile() ? undefined : await real(join(root, file));
-        if (path && (await stat(path)).isDirectory()) {
-          if (isVisibleIn(root, path) && !ancestors.includes(path))
-            await visit(`${file}/`, [...ancestors, path]);
-        } else if (file.endsWith(extension)) {
-          files.push(file);
-        }
+        const path = entry.isFile() ? undefined : real(join(ancestors[0], file));
+        if (!path || !statSync(path).isDirectory()) files.push(file);
+        else if (this.#reaches(ancestors[0], path) && !ancestors.includes(path))
+          visit(`${file}/`, [...ancestors, path]);
       }
     };
-    await visit("", [root]);
+    if (root) visit("", [root]);
     return files.sort();
   }
 
-  async #root(): Promise<string> {
-    const root = await real(this.path);
-    if (!root) throw new ViewError("load-failed", "the folder of the views does not exist.");
-    return root;
+  #reaches(root: string, path: string): boolean {
+    const inside = pathInside(root, path);
+    // Kubernetes keeps a volume's files in a folder such as `..2026_01_01`, and links to them.
+    return (
+      inside?.split("/").every((segment) => isVisible(segment.replace(/^\.\./, ""))) ??
+      this.#followsLinks
+    );
   }
 }
 
@@ -65,42 +76,37 @@ export function pathInside(root: string, path: string): string | undefined {
   return segments[0] === ".." || isAbsolute(segments.join(sep)) ? undefined : segments.join("/");
 }
 
-/** Node's own message would reveal the path on disk. */
-export function diskError(cause: unknown): ViewError {
-  return new ViewError(
-    "load-failed",
-    `the file cannot be read (${(cause as NodeJS.ErrnoException).code}).`,
-    { cause },
-  );
+/** Gives `undefined` if there is no such file. Node's own errors would reveal the path on disk. */
+export function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (cause) {
+    const { code = "" } = cause as NodeJS.ErrnoException;
+    if (ABSENT.has(code)) return undefined;
+    throw new ViewError("load-failed", `the file cannot be read (${code}).`, { cause });
+  }
+}
+
+export function entriesOf(dir: string): Dirent[] {
+  return attempt(() => readdirSync(dir, { withFileTypes: true })) ?? [];
+}
+
+export function real(path: string): string | undefined {
+  return attempt(() => realpathSync.native(path));
 }
 
 function isVisible(segment: string): boolean {
   return /^[^.\\\0][^\\\0]*$/.test(segment);
 }
 
-function isVisibleIn(root: string, path: string): boolean {
-  return pathInside(root, path)?.split("/").every(isVisible) ?? false;
-}
-
-function real(path: string): Promise<string | undefined> {
-  return realpath(path).catch(absent);
-}
-
-function absent(error: NodeJS.ErrnoException): undefined {
-  if (!ABSENT.has(error.code ?? "")) throw diskError(error);
-  return undefined;
-}
-
 /** Looks for the same path with its accents stored another way. */
-async function respell(root: string, segments: string[]): Promise<string | undefined> {
+function respell(root: string, segments: string[]): string | undefined {
   if (!/\P{ASCII}/u.test(segments.join())) return undefined;
   let path = root;
   for (const segment of segments) {
-    const entry = (await readdir(path).catch(absent))?.find(
-      (name) => name.normalize() === segment.normalize(),
-    );
+    const entry = entriesOf(path).find(({ name }) => name.normalize() === segment.normalize());
     if (!entry) return undefined;
-    path = join(path, entry);
+    path = join(path, entry.name);
   }
   return real(path);
 }

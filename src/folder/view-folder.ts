@@ -1,55 +1,145 @@
+import { readFileSync } from "node:fs";
 import { decode } from "../core/decode.js";
-import { type Limits, withDefaults } from "../core/limits.js";
+import { ViewError } from "../core/errors.js";
+import { type Limits, limitError, withDefaults } from "../core/limits.js";
 import { extensionOf, normalizeName, type ResolveName } from "../core/names.js";
 import type { Provider, Template } from "../core/template.js";
-import { mustache } from "../providers/mustache/index.js";
-import { type FilesOptions, readTemplate } from "./files.js";
-import { Folder } from "./folder.js";
+import { causeOfAbsence } from "./absence.js";
+import { defaultProvider } from "./default-provider.js";
+import { attempt, Folder } from "./folder.js";
+
+/** One folder, or several, of which the first that has a name wins. */
+export type Dirs = string | URL | readonly (string | URL)[];
+
+export interface FilesOptions {
+  /** @default ".tpl" */
+  extension?: string;
+  /**
+   * The encoding of files that have no byte order mark.
+   * @default "utf-8"
+   */
+  encoding?: string;
+  /**
+   * Allows symbolic links that lead out of the folder.
+   * @default false
+   */
+  followLinks?: boolean;
+}
 
 /** Give these the values that the page's `ViewResolver` has, so that both find the same partials. */
 export interface ViewFolderOptions extends FilesOptions {
+  /**
+   * The folder of the views, or several, of which the first that has a name wins.
+   * @default "views"
+   */
+  dir?: Dirs;
   /** @default mustache() */
   provider?: Provider;
   /** Applied to the names of partials. */
   resolveName?: ResolveName;
+  /** The folder, inside `dir`, at which the bare names of partials start. */
+  partialsDir?: string;
+  /** The folder, inside `dir`, of the layouts that a server puts its pages into. */
+  layoutsDir?: string;
+  /**
+   * The layout of a page that names none, or `false`.
+   * @default "main", if there is one
+   */
+  defaultLayout?: string | false;
   limits?: Partial<Limits>;
 }
 
-/** A folder of templates, read the way a resolver would read it. */
-export class ViewFolder {
-  readonly folder: Folder;
-  readonly extension: string;
-  readonly encoding: string | undefined;
-  readonly limits: Limits;
-  readonly #options: ViewFolderOptions;
-  readonly #provider: Provider;
+export interface TemplateFile {
+  folder: Folder;
+  /** Where it really is, with every link followed. */
+  path: string;
+  bytes: Buffer;
+}
 
-  constructor(dir: string | URL, options: ViewFolderOptions) {
-    this.folder = new Folder(dir);
+/** The folders of a site's templates, read the way a resolver would read them. */
+export class ViewFolder {
+  readonly folders: readonly Folder[];
+  readonly options: ViewFolderOptions;
+  readonly extension: string;
+  readonly limits: Limits;
+  readonly provider: Provider;
+
+  constructor(options: ViewFolderOptions) {
+    const { dir = "views", provider = defaultProvider(extensionOf(options)) } = options;
+    this.folders = listOf(dir).map((one) => new Folder(one, options));
+    this.options = options;
     this.extension = extensionOf(options);
-    this.encoding = options.encoding;
     this.limits = withDefaults(options.limits);
-    this.#options = options;
-    this.#provider = options.provider ?? mustache();
+    this.provider = provider.configure?.(options) ?? provider;
   }
 
-  read(name: string): ReturnType<typeof readTemplate> {
-    return readTemplate(this.folder, name, this.extension, this.limits);
+  /** The folders, for a message. */
+  get label(): string {
+    return this.folders.map(({ label }) => `"${label}"`).join(" or ");
+  }
+
+  /** Each file with the extension, and the first folder that has it. */
+  list(): Map<string, Folder> {
+    const entries = this.folders.flatMap((folder) =>
+      folder
+        .list()
+        .filter((file) => file.endsWith(this.extension))
+        .map((file) => [file, folder] as const),
+    );
+    if (entries.length === 0) this.#requireFolder();
+    return new Map(entries.reverse());
+  }
+
+  read(name: string, { templateBytes } = this.limits): TemplateFile | undefined {
+    for (const folder of this.folders) {
+      const found = folder.find(name + this.extension);
+      // A link named like a template may lead to a file that is none.
+      if (!found?.path.endsWith(this.extension)) continue;
+      if (found.size > templateBytes) throw limitError("templateBytes", templateBytes);
+      const bytes = attempt(() => readFileSync(found.path));
+      if (bytes) return { folder, path: found.path, bytes };
+    }
+    this.#requireFolder();
+    return undefined;
+  }
+
+  /** Why a file that looks like the template is not read, if there is one. */
+  causeOfAbsence(name: string): string | undefined {
+    return this.folders.map((folder) => causeOfAbsence(folder, name, this.extension)).find(Boolean);
   }
 
   decode(bytes: Uint8Array): string {
-    return decode(bytes, this.encoding);
+    return decode(bytes, this.options.encoding);
   }
 
   compile(text: string, name: string): Template {
-    return this.#provider.compile(text, name, this.limits);
+    return this.provider.compile(text, name, this.limits);
   }
 
   nameOf(written: string, from?: string): string {
-    return normalizeName(
-      this.#options.resolveName?.(written, from) ?? written,
-      from,
-      this.extension,
-    );
+    const { resolveName, partialsDir } = this.options;
+    const name = resolveName?.(written, from) ?? written;
+    return normalizeName(name, from, this.extension, from && partialsDir);
   }
+
+  #requireFolder(): void {
+    if (!this.folders.some(({ exists }) => exists))
+      throw new ViewError("load-failed", "the folder of the views does not exist.");
+  }
+}
+
+export function listOf(dir: Dirs): (string | URL)[] {
+  const dirs = [dir].flat();
+  if (dirs.length === 0 || !dirs.every((one) => typeof one === "string" || one instanceof URL))
+    throw new TypeError('"dir" must be the path or file URL of a folder, or a list of them.');
+  return dirs;
+}
+
+/** Folders with options beside them, or one configuration that has both. */
+export function withDir<Options extends ViewFolderOptions>(
+  first: Dirs | Options,
+  options?: Options,
+): Options {
+  const isDir = typeof first === "string" || first instanceof URL || Array.isArray(first);
+  return { ...(isDir ? { ...options, dir: first } : { ...first, ...options }) } as Options;
 }

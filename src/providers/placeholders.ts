@@ -33,8 +33,8 @@ export function placeholders(options: PlaceholdersOptions = {}): Provider {
       }
       return {
         partials: [],
-        render(data: unknown, { limits }: RenderContext): string {
-          const scope = rootScope(data);
+        render(data: unknown, { limits, globals }: RenderContext): string {
+          const scope = rootScope(data, globals);
           let html = "";
           for (const { before, path } of slots) {
             const found = lookUp(path, scope);

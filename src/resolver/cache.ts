@@ -1,3 +1,4 @@
+import { ViewError } from "../core/errors.js";
 import type { Template } from "../core/template.js";
 
 export interface CacheOptions {
@@ -13,6 +14,9 @@ export interface CacheOptions {
   maxAge?: number;
 }
 
+/** A template, or the error of an optional one that is missing. */
+type Known = Template | ViewError;
+
 interface Entry<T> {
   value: T;
   expires: number;
@@ -24,7 +28,7 @@ export class Cache<View> {
   readonly #maxAge: number;
   readonly #pinned = new Map<string, Template>();
   // Both in order of use, oldest first.
-  readonly #templates = new Map<string, Entry<Template>>();
+  readonly #templates = new Map<string, Entry<Known>>();
   readonly #views = new Map<string, Entry<View> & { names: string[] }>();
 
   constructor({ max = 5000, maxAge = Infinity }: CacheOptions) {
@@ -32,8 +36,12 @@ export class Cache<View> {
     this.#maxAge = maxAge;
   }
 
-  template(name: string): Template | undefined {
-    return this.#pinned.get(name) ?? use(this.#templates, name);
+  /** Throws the error of a template that is known to be missing, if it `isOptional`. */
+  template(name: string, isOptional?: boolean): Template | undefined {
+    const known = this.#known(name);
+    if (!(known instanceof ViewError)) return known;
+    if (isOptional) throw known;
+    return undefined;
   }
 
   view(name: string): View | undefined {
@@ -48,7 +56,8 @@ export class Cache<View> {
     this.#pinned.set(name, template);
   }
 
-  setTemplate(name: string, template: Template): void {
+  setTemplate(name: string, template: Known): void {
+    if (this.#known(name) instanceof ViewError) this.#views.clear();
     this.#templates.delete(name);
     this.#templates.set(name, { value: template, expires: Date.now() + this.#maxAge });
     if (this.#templates.size <= this.#max) return;
@@ -61,10 +70,10 @@ export class Cache<View> {
   }
 
   /** Does nothing if one of the view's templates has been evicted or replaced since it loaded. */
-  setView(name: string, view: View, templates: ReadonlyMap<string, Template>): void {
+  setView(name: string, view: View, templates: ReadonlyMap<string, Known>): void {
     let expires = Infinity;
     for (const [used, template] of templates) {
-      if (this.template(used) !== template) return;
+      if (this.#known(used) !== template) return;
       expires = Math.min(expires, this.#templates.get(used)?.expires ?? Infinity);
     }
     this.#views.set(name, { value: view, expires, names: [...templates.keys()] });
@@ -75,6 +84,10 @@ export class Cache<View> {
     if (name === undefined) this.#templates.clear();
     else this.#templates.delete(name);
     this.#views.clear();
+  }
+
+  #known(name: string): Known | undefined {
+    return this.#pinned.get(name) ?? use(this.#templates, name);
   }
 }
 

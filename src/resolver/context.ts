@@ -1,4 +1,4 @@
-import { isNotFound, restate, ViewError } from "../core/errors.js";
+import { isNotFound, quote, restate, ViewError } from "../core/errors.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { CHUNK_LENGTH, compact } from "../core/strings.js";
 import type { RenderContext } from "../core/template.js";
@@ -12,23 +12,24 @@ const MANY_INCLUDES = 100_000;
 interface Pass {
   rules: Rules;
   find: FindPartial;
+  globals: object | undefined;
   includes: number;
 }
 
 /** Renders a view once, from top to bottom. */
-export function renderPass(root: Link, data: unknown, rules: Rules, find: FindPartial): string {
-  return new Context(root, undefined, { rules, find, includes: 0 }).render(data);
+export function renderPass(root: Link, data: unknown, pass: Pass): string {
+  return new Inclusion(root, undefined, pass).render(data);
 }
 
 /** One inclusion of one template. It enforces the limits, and gives errors their chain. */
-class Context implements RenderContext {
+class Inclusion implements RenderContext {
   readonly depth: number;
   readonly #link: Link;
   readonly #pass: Pass;
 
   constructor(
     link: Link,
-    readonly parent: Context | undefined,
+    readonly parent: Inclusion | undefined,
     pass: Pass,
   ) {
     this.#link = link;
@@ -44,27 +45,23 @@ class Context implements RenderContext {
     return this.#pass.rules.limits;
   }
 
+  get globals(): object | undefined {
+    return this.#pass.globals;
+  }
+
   include(name: string, data: unknown, carried?: unknown): string {
-    const known = this.#link.partials.get(name);
-    const link = known === undefined ? this.#find(name, this.#pass.rules.allowsMissing) : known;
-    return link ? new Context(link, this, this.#pass).render(data, carried) : "";
+    const link = this.#find(name, false);
+    return link ? new Inclusion(link, this, this.#pass).render(data, carried) : "";
   }
 
   has(name: string): boolean {
-    const known = this.#link.partials.get(name);
-    return (known === undefined ? this.#find(name, true) : known) !== null;
+    return this.#find(name, true) !== null;
   }
 
   render(data: unknown, carried?: unknown): string {
     const { limits } = this;
     try {
-      if (this.depth > limits.depth) {
-        throw limitError(
-          "depth",
-          limits.depth,
-          " Usually a leaf of recursive data lacks its empty list, and finds its parent's.",
-        );
-      }
+      if (this.depth > limits.depth) throw this.#tooDeep();
       if (this.#pass.includes++ > limits.includes) throw limitError("includes", limits.includes);
       const html = this.#link.template.render(data, this, carried);
       if (html.length > limits.outputLength) throw limitError("outputLength", limits.outputLength);
@@ -77,11 +74,41 @@ class Context implements RenderContext {
     }
   }
 
+  /** Gives `null` for a partial that may be missing, and is, and `undefined` for one still to load. */
   #find(written: string, isOptional: boolean): Link | null | undefined {
-    const found = this.#pass.find(nameOf(this.#pass.rules, written, this));
+    const { rules, find } = this.#pass;
+    const { partials, template } = this.#link;
+    const known = partials.get(written);
+    const found = known ?? find(nameOf(rules, written, this));
     if (!(found instanceof ViewError)) return found;
-    if (isOptional && isNotFound(found) && found.chain.length === 1) return null;
-    throw restate(found, "load-failed", { chain: [...chainOf(this), ...found.chain] });
+
+    const chain = known ? [nameOf(rules, written, this)] : found.chain;
+    const mayLack =
+      isOptional || rules.allowsMissing || template.optionalPartials?.includes(written);
+    if (mayLack && isNotFound(found) && chain.length === 1) return null;
+    // Now that it is a failure, it must not be kept.
+    if (known) rules.forget(chain[0] as string);
+    throw restate(found, "load-failed", { chain: [...chainOf(this), ...chain] });
+  }
+
+  /** Blames the nearest template that includes itself, which need not be this one. */
+  #tooDeep(): ViewError {
+    const tooDeep = (advice?: string): ViewError => limitError("depth", this.limits.depth, advice);
+    for (let last: Inclusion | undefined = this; last; last = last.parent) {
+      let isCertain = true;
+      for (let step: Inclusion = last; step.parent; step = step.parent) {
+        const { template, partials } = step.parent.#link;
+        const link = step.#link;
+        isCertain &&= !!template.certainPartials?.some((name) => partials.get(name) === link);
+        if (step.parent.name !== last.name) continue;
+        const advice = isCertain
+          ? ", outside any section."
+          : ". Usually a leaf of recursive data lacks its empty list, and finds its parent's.";
+        const error = tooDeep(` ${quote(last.name)} includes itself${advice}`);
+        return restate(error, "limit", { chain: chainOf(last) });
+      }
+    }
+    return tooDeep();
   }
 
   #locate(error: unknown): ViewError {

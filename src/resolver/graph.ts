@@ -1,11 +1,13 @@
-import { isNotFound, restate } from "../core/errors.js";
+import { isNotFound, restate, type ViewError } from "../core/errors.js";
 import { type Limits, limitError } from "../core/limits.js";
-import type { ResolveName } from "../core/names.js";
 import type { Template } from "../core/template.js";
 
 /** What holds for every view of one resolver. */
 export interface Rules {
-  nameOf: ResolveName;
+  /** A bare name starts at `base`: by default the folder of partials, if there is a `from`. */
+  nameOf(written: string, from?: string, base?: string): string;
+  /** Has a name that was missing asked for again. */
+  forget(name: string): void;
   limits: Limits;
   allowsMissing: boolean;
 }
@@ -14,8 +16,10 @@ export interface Rules {
 export interface Link {
   name: string;
   template: Template;
-  /** Its partials by their names as written; `null` for one that may be missing, and is. */
-  partials: Map<string, Link | null>;
+  /** Its partials by their names as written; for one that may be missing, and is, the error. */
+  partials: Map<string, Link | ViewError>;
+  /** Whether every render of the view reaches it. */
+  isCertain: boolean;
   /** The template that was first found to include it. */
   parent: Link | undefined;
 }
@@ -25,11 +29,16 @@ export interface Edge {
   name: string;
   written: string;
   from?: Link;
+  isCertain: boolean;
+  /** Whether the view may do without it. That it is missing is then worth keeping. */
+  isOptional?: boolean;
 }
 
 /** The templates of one view, as a walk finds them. */
 export class Graph {
   readonly links = new Map<string, Link>();
+  /** Its templates, and the errors of the optional ones that are missing. */
+  readonly used = new Map<string, Template | ViewError>();
   /** False if a partial is missing, which is worth asking for again. */
   isComplete = true;
   readonly #names: Set<string>;
@@ -48,30 +57,34 @@ export class Graph {
   }
 
   /** Records a loaded template, and gives its includes if it is new. */
-  connect({ name, written, from }: Edge, template: Template): Edge[] {
+  connect({ name, written, from, isCertain }: Edge, template: Template): Edge[] {
     const known = this.links.get(name);
-    const link = known ?? { name, template, partials: new Map(), parent: from };
+    const link = known ?? { name, template, partials: new Map(), parent: from, isCertain };
     from?.partials.set(written, link);
     if (known) return [];
     this.links.set(name, link);
+    this.used.set(name, template);
     return template.partials
       .filter((partial) => !isInline(partial, from))
       .map((partial) => this.#edge(partial, link));
   }
 
   /** Records a partial that may be missing. Any other failure is thrown, with its chain. */
-  fail({ name, written, from }: Edge, error: unknown): void {
-    const isOptional =
-      this.#rules.allowsMissing || from?.template.optionalPartials?.includes(written);
-    if (!from || !isOptional || !isNotFound(error)) {
+  fail({ name, written, from, isOptional }: Edge, error: unknown): void {
+    if (!from || !(isOptional || this.#rules.allowsMissing) || !isNotFound(error)) {
       throw restate(error, "load-failed", { chain: [...chainOf(from), name] });
     }
-    from.partials.set(written, null);
-    this.isComplete = false;
+    from.partials.set(written, error);
+    if (isOptional) this.used.set(name, error);
+    else this.isComplete = false;
   }
 
   #edge(written: string, from: Link): Edge {
-    return { name: nameOf(this.#rules, written, from), written, from };
+    const { optionalPartials, certainPartials, defersMissing } = from.template;
+    const isCertain = from.isCertain && !!certainPartials?.includes(written);
+    const isDeferred = defersMissing && !isCertain && !this.#rules.allowsMissing;
+    const isOptional = isDeferred || optionalPartials?.includes(written);
+    return { name: nameOf(this.#rules, written, from), written, from, isCertain, isOptional };
   }
 }
 

@@ -44,13 +44,17 @@ export class Loader {
   }
 
   /** Is synchronous for as long as the sources are. */
-  load(name: string, signal: AbortSignal, along?: Along): MaybePromise<Loaded> {
+  load(
+    name: string,
+    signal: AbortSignal,
+    { along, isSync }: { along?: Along; isSync?: boolean },
+  ): MaybePromise<Loaded> {
     const start = performance.now();
 
     const ask = (index: number, miss?: ViewError): MaybePromise<Loaded> => {
       signal.throwIfAborted();
       const source = this.#sources[index];
-      if (!source) throw miss ?? new ViewError("not-found", "no source has it.");
+      if (!source) throw miss ?? new ViewError("not-found", this.#explain(name));
 
       const onFailure = (error: unknown): MaybePromise<Loaded> => {
         if (isNotFound(error)) return ask(index + 1, miss ?? error);
@@ -73,10 +77,10 @@ export class Loader {
       const text = along?.source === source ? entryOf(along.templates, name) : undefined;
       let result: MaybePromise<LoadResult>;
       try {
-        result =
-          text === undefined
-            ? source.load(name, { signal, limits: this.#limits })
-            : { text, url: along?.url };
+        const method = (isSync && source.loadSync) || source.load;
+        if (text === undefined)
+          result = method.call(source, name, { signal, limits: this.#limits });
+        else result = text === null ? undefined : { text, url: along?.url };
       } catch (error) {
         return onFailure(error);
       }
@@ -101,6 +105,13 @@ export class Loader {
     } catch (error) {
       throw restate(error, "syntax", { url, chain: [name] });
     }
+  }
+
+  #explain(name: string): string {
+    return (
+      this.#sources.flatMap((source) => source.explain?.(name) ?? []).join(" ") ||
+      "no source has it."
+    );
   }
 
   #announce(event: LoadEvent): void {

@@ -1,5 +1,5 @@
-import { ViewError } from "../core/errors.js";
-import { ignore, isThenable } from "../core/promises.js";
+import { isNotFound, ViewError } from "../core/errors.js";
+import { ignore, isThenable, type MaybePromise } from "../core/promises.js";
 import type { Cache } from "./cache.js";
 import type { Along, Loaded, Loader } from "./loader.js";
 
@@ -7,6 +7,7 @@ interface Request {
   promise: Promise<Loaded>;
   controller: AbortController;
   waiters: number;
+  isOptional?: boolean;
 }
 
 /** One caller's share in a load. */
@@ -29,12 +30,13 @@ export class Store {
     this.#cache = cache;
   }
 
-  lease(name: string, along?: Along): Lease {
-    const template = this.#cache.template(name);
+  lease(name: string, along?: Along, isOptional?: boolean): Lease {
+    const template = this.#cache.template(name, isOptional);
     if (template) return { promise: Promise.resolve({ template }), release: ignore };
 
     const request = this.#requests.get(name) ?? this.#start(name, along);
     request.waiters++;
+    request.isOptional ||= isOptional;
     return {
       promise: request.promise,
       release: (): void => {
@@ -45,12 +47,18 @@ export class Store {
     };
   }
 
-  getSync(name: string): Loaded {
-    const template = this.#cache.template(name);
+  getSync(name: string, isOptional?: boolean): Loaded {
+    const template = this.#cache.template(name, isOptional);
     if (template) return { template };
 
     const controller = new AbortController();
-    const loaded = this.#loader.load(name, controller.signal);
+    let loaded: MaybePromise<Loaded>;
+    try {
+      loaded = this.#loader.load(name, controller.signal, { isSync: true });
+    } catch (error) {
+      this.#noteFailure(name, error, isOptional);
+      throw error;
+    }
     if (!isThenable(loaded)) {
       this.#cache.setTemplate(name, loaded.template);
       return loaded;
@@ -73,7 +81,9 @@ export class Store {
     const fresh = this.#fresh;
     const controller = new AbortController();
     const load = async (): Promise<Loaded> =>
-      this.#loader.load(name, controller.signal, along && fresh.has(along) ? along : undefined);
+      this.#loader.load(name, controller.signal, {
+        along: along && fresh.has(along) ? along : undefined,
+      });
     const promise = load().then(
       (loaded) => {
         if (loaded.along) fresh.add(loaded.along);
@@ -81,7 +91,7 @@ export class Store {
         return loaded;
       },
       (error: unknown) => {
-        this.#end(name, request);
+        if (this.#end(name, request)) this.#noteFailure(name, error, request.isOptional);
         throw error;
       },
     );
@@ -90,6 +100,10 @@ export class Store {
     const request: Request = { promise, controller, waiters: 0 };
     this.#requests.set(name, request);
     return request;
+  }
+
+  #noteFailure(name: string, error: unknown, isOptional: boolean | undefined): void {
+    if (isOptional && isNotFound(error)) this.#cache.setTemplate(name, error);
   }
 
   /** A newer load may have taken this one's place; only the owner removes the entry. */

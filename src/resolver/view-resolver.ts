@@ -14,6 +14,8 @@ import { walk, walkSync } from "./walk.js";
 
 /** The options of `http()` go to the default sources. */
 export interface ViewResolverOptions extends HttpOptions {
+  /** The server's folder of layouts. It has `handlebars()` trim templates as it does there. */
+  layoutsDir?: string;
   /**
    * Where templates come from. The first source that has a name wins.
    * @default [embedded(options), http(options)]
@@ -31,12 +33,22 @@ export interface ViewResolverOptions extends HttpOptions {
    */
   resolveName?: ResolveName;
   /**
+   * The folder at which the bare names of partials start. `/x` and `./x` are not affected.
+   * @example "partials"
+   */
+  partialsDir?: string;
+  /**
+   * Values that every template sees: the outermost scope in Mustache, `@` variables in Handlebars.
+   * @example { site: "Field notes", t: (text) => translations[text] }
+   */
+  globals?: object;
+  /**
    * What a partial that no source has renders as. Any other failure is always an error.
    * @default "error"
    */
   missingPartial?: "error" | "empty";
   /** With `false`, only loads that overlap are shared. */
-  cache?: false | CacheOptions;
+  cache?: boolean | CacheOptions;
   limits?: Partial<Limits>;
   /** Called once for each template that arrives. */
   onLoad?: (event: LoadEvent) => void;
@@ -51,7 +63,7 @@ export class ViewResolver {
   readonly #library: Library;
 
   constructor(options: ViewResolverOptions = {}) {
-    const { provider = mustache(), resolveName, cache = {} } = options;
+    const { provider = mustache(), resolveName, partialsDir, cache = {} } = options;
     const sources = options.sources ?? [embedded(options), http(options)];
     if (!provider.compile || !sources.every?.((source) => source.load)) {
       throw new TypeError('Give "provider" as in mustache(), and "sources" as in [http()].');
@@ -60,16 +72,25 @@ export class ViewResolver {
     const limits = withDefaults(options.limits);
 
     this.#sources = sources;
-    this.#loader = new Loader(sources, provider, limits, options.onLoad);
-    this.#cache = new Cache(cache || { max: 0 });
+    this.#loader = new Loader(
+      sources,
+      provider.configure?.(options) ?? provider,
+      limits,
+      options.onLoad,
+    );
+    this.#cache = new Cache({ ...((cache || { max: 0 }) as CacheOptions) });
     this.#store = new Store(this.#loader, this.#cache);
     this.#library = {
       limits,
       allowsMissing: options.missingPartial === "empty",
-      nameOf: (written, from) => {
+      globals: options.globals,
+      readsSync: sources.some((source) => source.loadSync),
+      forget: (name) => this.#store.invalidate(name),
+      nameOf: (written, from, base = from && partialsDir) => {
         const name = resolveName?.(written, from) ?? written;
         // The name of a cached view has passed the rules already.
-        return this.#cache.hasView(name) ? name : normalizeName(name, from, extension);
+        const isKnown = !base && this.#cache.hasView(name);
+        return isKnown ? name : normalizeName(name, from, extension, base);
       },
       cached: (name) => {
         const view = this.#cache.view(name);
@@ -77,8 +98,9 @@ export class ViewResolver {
       },
       load: async (name, signal, names) =>
         this.#keep(name, await walk(name, this.#store, this.#library, sources, signal, names)),
-      loadSync: (name) =>
-        this.#cache.view(name) ?? this.#keep(name, walkSync(name, this.#store, this.#library)),
+      loadSync: (name, names) =>
+        this.#cache.view(name) ??
+        this.#keep(name, walkSync(name, this.#store, this.#library, names)),
     };
   }
 
@@ -123,11 +145,7 @@ export class ViewResolver {
 
   #keep(name: string, graph: Graph): LinkedView {
     const view = new LinkedView(name, graph, this.#library);
-    this.#cache.setView(
-      name,
-      view,
-      new Map([...graph.links].map(([used, link]) => [used, link.template])),
-    );
+    this.#cache.setView(name, view, graph.used);
     return view;
   }
 }

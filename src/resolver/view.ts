@@ -1,7 +1,14 @@
-import type { ViewError } from "../core/errors.js";
+import { ViewError } from "../core/errors.js";
 import { cancellable } from "../core/promises.js";
-import { renderPass } from "./context.js";
+import { type FindPartial, renderPass } from "./context.js";
 import type { Graph, Link, Rules } from "./graph.js";
+
+export interface ViewRenderOptions {
+  /** Values that every template sees, on top of the resolver's. */
+  globals?: object;
+  /** Rejects the render with the signal's reason. */
+  signal?: AbortSignal;
+}
 
 /** A template with all the partials that it names loaded. */
 export interface View {
@@ -10,16 +17,19 @@ export interface View {
   /** The names of all partials below it, sorted. */
   readonly dependencies: readonly string[];
   /** Renders now. A partial that the data names must be loaded already, embedded or in memory. */
-  render(data?: unknown): string;
+  render(data?: unknown, options?: Pick<ViewRenderOptions, "globals">): string;
   /** Renders, and first loads any partials that the data names. */
-  renderAsync(data?: unknown, options?: { signal?: AbortSignal }): Promise<string>;
+  renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string>;
 }
 
 /** How a view gets the views that its data names. Names are already resolved. */
 export interface Library extends Rules {
+  globals: object | undefined;
+  /** Whether a source can load at once, as the disk can. */
+  readsSync: boolean;
   cached(name: string): LinkedView | undefined;
   load(name: string, signal?: AbortSignal, names?: Set<string>): Promise<LinkedView>;
-  loadSync(name: string): LinkedView;
+  loadSync(name: string, names?: Set<string>): LinkedView;
 }
 
 export class LinkedView implements View {
@@ -37,50 +47,60 @@ export class LinkedView implements View {
     this.#library = library;
   }
 
-  render(data?: unknown): string {
-    return renderPass(this.#root, data, this.#library, (name) => {
-      try {
-        return this.#library.loadSync(name).#root;
-      } catch (error) {
-        return error as ViewError;
-      }
-    });
+  render(data?: unknown, options?: ViewRenderOptions): string {
+    return this.#pass(data, options, (name) => this.#findSync(name, new Set()));
   }
 
-  async renderAsync(data?: unknown, options?: { signal?: AbortSignal }): Promise<string> {
+  async renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string> {
     const library = this.#library;
     // Held here, so that neither eviction nor a failure has a name loaded twice.
-    const found = new Map<string, Link | ViewError | undefined>();
-    let missed: string[] = [];
+    let found: Map<string, Link | ViewError | undefined> | undefined;
     let names: Set<string> | undefined;
+    const missed: string[] = [];
 
     const find = (name: string): Link | ViewError | undefined => {
+      found ??= new Map();
+      names ??= new Set([this.name, ...this.dependencies]);
       if (!found.has(name)) {
         const view = library.cached(name);
-        found.set(name, view ? view.#root : undefined);
-        if (!view) missed.push(name);
+        const link = view ? view.#root : library.readsSync && this.#findSync(name, names);
+        const isLate = !link || (link instanceof ViewError && link.code === "not-loaded");
+        found.set(name, isLate ? undefined : link);
+        if (isLate) missed.push(name);
       }
       return found.get(name);
     };
     const load = async (name: string, signal: AbortSignal): Promise<void> => {
-      names ??= new Set([this.name, ...this.dependencies]);
       try {
         // A signal each, as Node warns of more than ten listeners on one.
-        found.set(name, (await library.load(name, AbortSignal.any([signal]), names)).#root);
+        found?.set(name, (await library.load(name, AbortSignal.any([signal]), names)).#root);
       } catch (error) {
-        found.set(name, error as ViewError);
+        found?.set(name, error as ViewError);
       }
     };
 
     for (;;) {
       options?.signal?.throwIfAborted();
-      const html = renderPass(this.#root, data, library, find);
+      const html = this.#pass(data, options, find);
       if (missed.length === 0) return html;
       await cancellable(
-        ({ signal }) => Promise.all(missed.map((name) => load(name, signal))),
+        ({ signal }) => Promise.all(missed.splice(0).map((name) => load(name, signal))),
         options?.signal,
       );
-      missed = [];
+    }
+  }
+
+  #pass(data: unknown, options: ViewRenderOptions | undefined, find: FindPartial): string {
+    const rules = this.#library;
+    const globals = options?.globals ? { ...rules.globals, ...options.globals } : rules.globals;
+    return renderPass(this.#root, data, { rules, find, globals, includes: 0 });
+  }
+
+  #findSync(name: string, names: Set<string>): Link | ViewError {
+    try {
+      return this.#library.loadSync(name, names).#root;
+    } catch (error) {
+      return error as ViewError;
     }
   }
 }

@@ -4,7 +4,10 @@ import { type Edge, Graph, type Rules } from "./graph.js";
 import type { Along, Loaded } from "./loader.js";
 import type { Lease, Store } from "./store.js";
 
-/** Loads a template and all below it. Each partial is requested as soon as it is known. */
+/**
+ * Loads a template and all below it. Each partial is requested as soon as it is known. `names` are
+ * those of the view whose data named it, if it is not a view itself.
+ */
 export async function walk(
   root: string,
   store: Store,
@@ -17,11 +20,11 @@ export async function walk(
   const leases = new Map<string, Lease>();
   let isOver = false;
 
-  function load(name: string, along?: Along): Promise<Loaded> {
+  function load(name: string, along?: Along, isOptional?: boolean): Promise<Loaded> {
     let lease = leases.get(name);
     if (!lease) {
       graph.admit(name);
-      lease = store.lease(name, along);
+      lease = store.lease(name, along, isOptional);
       leases.set(name, lease);
       // A wrong hint does no harm: `follow` meets every real fault again.
       for (const source of sources) if (source.partialsOf) takeHint(source, name).catch(ignore);
@@ -31,14 +34,14 @@ export async function walk(
 
   async function takeHint(source: Source, name: string): Promise<void> {
     for (const partial of (await source.partialsOf?.(name)) ?? []) {
-      if (!isOver) load(rules.nameOf(partial, name));
+      if (!isOver) load(rules.nameOf(partial, name, ""));
     }
   }
 
   async function follow(edge: Edge, along?: Along): Promise<void> {
     let loaded: Loaded;
     try {
-      loaded = await load(edge.name, along);
+      loaded = await load(edge.name, along, edge.isOptional);
     } catch (error) {
       return graph.fail(edge, error);
     }
@@ -49,7 +52,7 @@ export async function walk(
   }
 
   try {
-    await abortable(follow({ name: root, written: root }), signal);
+    await abortable(follow({ name: root, written: root, isCertain: !names }), signal);
     return graph;
   } finally {
     isOver = true;
@@ -58,14 +61,14 @@ export async function walk(
 }
 
 /** The same walk over templates that are cached or whose sources answer at once. */
-export function walkSync(root: string, store: Store, rules: Rules): Graph {
-  const graph = new Graph(rules);
-  const edges: Edge[] = [{ name: root, written: root }];
+export function walkSync(root: string, store: Store, rules: Rules, names?: Set<string>): Graph {
+  const graph = new Graph(rules, names);
+  const edges: Edge[] = [{ name: root, written: root, isCertain: !names }];
   for (const edge of edges) {
     let template = graph.links.get(edge.name)?.template;
     try {
       graph.admit(edge.name);
-      template ??= store.getSync(edge.name).template;
+      template ??= store.getSync(edge.name, edge.isOptional).template;
     } catch (error) {
       graph.fail(edge, error);
     }

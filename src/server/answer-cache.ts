@@ -26,16 +26,13 @@ export class AnswerCache {
     this.#watchesDisk = watchesDisk;
   }
 
-  async get(
-    key: string,
-    build: () => Promise<Built | undefined>,
-  ): Promise<Representation | undefined> {
+  get(key: string, build: () => Built | undefined): Representation | undefined {
     const kept = this.#entries.get(key);
     if (kept?.stamps.every(([path, stamp]) => isSame(stampOf(path), stamp)))
       return kept.representation;
 
     const start = Date.now();
-    const built = await build();
+    const built = build();
     this.#drop(key);
     if (!built) return undefined;
     const stamps: Entry["stamps"] = this.#watchesDisk

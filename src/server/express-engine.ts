@@ -1,17 +1,15 @@
-import { extname, resolve } from "node:path";
+import { basename, dirname, extname, isAbsolute, resolve } from "node:path";
 import { ViewError } from "../core/errors.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
-import { type FilesOptions, files } from "../folder/files.js";
-import { pathInside } from "../folder/folder.js";
-import { ViewResolver, type ViewResolverOptions } from "../resolver/view-resolver.js";
+import type { Source } from "../core/source.js";
+import { HELPERS, type Provider } from "../core/template.js";
+import { defaultProvider } from "../folder/default-provider.js";
+import { files } from "../folder/files.js";
+import { Folder, pathInside } from "../folder/folder.js";
+import { Pages, type PagesOptions } from "../folder/pages.js";
 
-/** `extension` defaults to that of the file that Express found. */
-export interface ExpressEngineOptions
-  extends FilesOptions,
-    Pick<
-      ViewResolverOptions,
-      "provider" | "resolveName" | "missingPartial" | "limits" | "onLoad"
-    > {}
+/** `extension` defaults to that of the file that Express found, and `dir` to its `views`. */
+export interface ExpressEngineOptions extends PagesOptions {}
 
 export type ExpressEngine = (
   file: string,
@@ -19,42 +17,71 @@ export type ExpressEngine = (
   done: (error: unknown, html?: string) => void,
 ) => void;
 
+/** Express's own record of a view. */
+interface ExpressView {
+  name?: string;
+  root?: string | string[];
+}
+
 interface Locals {
   settings?: { views?: string | string[] };
   cache?: unknown;
+  helpers?: unknown;
+  data?: unknown;
   _locals?: unknown;
 }
 
 /**
- * Makes `res.render()` give the HTML that the browser would.
+ * Makes `res.render()` give the HTML that the browser would, inside a layout if there are any.
  * @example app.engine("tpl", expressEngine()).set("view engine", "tpl")
  */
 export function expressEngine(options: ExpressEngineOptions = {}): ExpressEngine {
   if (typeof options === "string")
     throw new TypeError('Call it: app.engine("tpl", expressEngine()).');
-  const resolvers = new Map<string, ViewResolver>();
+  const kept = new Map<string, Pages>();
+  let provider: Provider | undefined = options.provider;
 
-  async function render(file: string, roots: string[], locals: Locals): Promise<string> {
+  async function render(file: string, view: ExpressView, locals: Locals): Promise<string> {
     const extension = extensionOf({ extension: options.extension ?? extname(file) });
-    const path = roots.map((root) => pathInside(resolve(root), file)).find(Boolean);
-    if (!path)
-      throw new ViewError("invalid-name", 'The view is outside the "views" folder of Express.');
+    // The view's root is safe from data that has a `settings` of its own.
+    const roots = [view.root ?? locals.settings?.views ?? "views"].flat();
+    const dirs = [...new Set([options.dir ?? [], roots].flat().map((dir) => new Folder(dir).path))];
+    const path = dirs.map((dir) => pathInside(dir, file)).find(Boolean);
+    const isExact = isAbsolute(view.name ?? file);
+    if (!path && !isExact) {
+      const reason =
+        'The view is outside the "views" folder of Express. If that is meant, give its absolute path.';
+      throw new ViewError("invalid-name", reason);
+    }
+    const name = withoutExtension(path ?? basename(file), extension).normalize();
 
-    const key = JSON.stringify([extension, roots]);
-    const resolver =
-      (locals.cache ? resolvers.get(key) : undefined) ??
-      new ViewResolver({
-        ...options,
-        sources: roots.map((root) => files(root, { ...options, extension })),
-      });
-    if (locals.cache) resolvers.set(key, resolver);
-    return (await resolver.resolve(withoutExtension(path, extension))).renderAsync(dataOf(locals));
+    provider ??= defaultProvider(extension);
+    const settings = {
+      ...options,
+      provider,
+      extension,
+      dir: path ? dirs : [...dirs, dirname(file)],
+    };
+    const key = JSON.stringify([extension, dirs, isExact && file]);
+    const pages =
+      (locals.cache ? kept.get(key) : undefined) ??
+      new Pages(settings, isExact ? [only(name, resolve(file), settings)] : []);
+    if (locals.cache) kept.set(key, pages);
+    const data = options.layoutsDir === undefined ? dataOf(locals) : locals;
+    return pages.render(name, data, provider.configure && globalsOf(locals));
   }
 
-  // `this` is Express's View. Its root is safe from data that has a `settings` of its own.
-  return function (this: { root?: string | string[] } | undefined, file, locals: Locals, done) {
-    const roots = [this?.root ?? locals.settings?.views ?? "views"].flat();
-    render(file, roots, locals).then((html) => done(null, html), done);
+  return function (this: ExpressView | undefined, file, locals: Locals, done) {
+    render(file, this ?? {}, locals).then((html) => done(null, html), done);
+  };
+}
+
+/** A source of one file, which an earlier folder must not hide. */
+function only(name: string, file: string, options: PagesOptions): Source {
+  const source = files(dirname(file), { ...options, followLinks: true });
+  return {
+    load: (other, loadOptions) =>
+      other === name ? source.load(basename(file), loadOptions) : undefined,
   };
 }
 
@@ -64,4 +91,14 @@ function dataOf({ _locals, ...data }: Locals): object {
   if (data.settings && Object.hasOwn(Object(data.settings), "views") && "env" in data.settings)
     delete data.settings;
   return data;
+}
+
+/** For Handlebars, the locals `data` and `helpers` are `@` variables and helpers. */
+function globalsOf({ data, helpers }: Locals): object | undefined {
+  const functions = Object.entries(helpers ?? {}).filter(
+    ([, value]) => typeof value === "function",
+  );
+  return data || helpers
+    ? { ...(data as object), [HELPERS]: Object.fromEntries(functions) }
+    : undefined;
 }

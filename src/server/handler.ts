@@ -1,12 +1,13 @@
+import { type Dirs, withDir } from "../folder/view-folder.js";
 import { refusal } from "./answer.js";
 import { ViewServer, type ViewServerOptions } from "./view-server.js";
 
 /** Serves a folder of views to a fetch-style server: a pack to viewhound, plain text to others. */
 export function viewHandler(
-  dir: string | URL,
-  options: ViewServerOptions = {},
+  dir: Dirs | ViewServerOptions,
+  options?: ViewServerOptions,
 ): (request: Request) => Promise<Response> {
-  const server = new ViewServer(dir, options);
+  const server = new ViewServer(withDir(dir, options));
   return async ({ method, url, headers }) => {
     const answer =
       (await server.answer(

@@ -1,4 +1,5 @@
-export { type FilesOptions, files } from "../folder/files.js";
+export { files } from "../folder/files.js";
+export type { FilesOptions } from "../folder/view-folder.js";
 export { type ExpressEngineOptions, expressEngine } from "./express-engine.js";
 export { viewHandler } from "./handler.js";
 export { viewMiddleware } from "./middleware.js";

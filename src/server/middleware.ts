@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { type Dirs, withDir } from "../folder/view-folder.js";
 import { type Answer, refusal } from "./answer.js";
 import { ViewServer, type ViewServerOptions } from "./view-server.js";
 
@@ -10,8 +11,12 @@ export type ViewMiddleware = (
 ) => void;
 
 /** Serves a folder of views like `viewHandler`. A URL that is not a template's goes to `next`. */
-export function viewMiddleware(dir: string | URL, options: ViewServerOptions = {}): ViewMiddleware {
-  const server = new ViewServer(dir, options);
+export function viewMiddleware(
+  dir: Dirs | ViewServerOptions,
+  more?: ViewServerOptions,
+): ViewMiddleware {
+  const options = withDir(dir, more);
+  const server = new ViewServer(options);
 
   return (request, response, next) => {
     const { method = "GET", headers, baseUrl } = request as IncomingMessage & { baseUrl?: string };

@@ -18,7 +18,7 @@ export interface ViewServerOptions extends ViewFolderOptions {
    * Answers from memory without a look at the disk. Otherwise an edit shows on the next request.
    * @default process.env.NODE_ENV === "production"
    */
-  cache?: boolean;
+  cache?: boolean | object;
   /**
    * The `Cache-Control` header of a template or pack.
    * @default "no-cache"
@@ -33,20 +33,27 @@ export type HeaderOf = (name: string) => string | undefined;
 // Below this, compression saves less than a packet.
 const MIN_COMPRESSED_BYTES = 256;
 
+/** With a slash before it and none after it; empty for the root. */
+export function prefixOf({ prefix = "/views" }: { prefix?: string }): string {
+  return new URL(`http://host/${prefix.replace(/^\/+/, "")}`).pathname.replace(/\/+$/, "");
+}
+
 /** Answers requests for views, whatever kind of server received them. */
 export class ViewServer {
-  /** With a slash before it and none after it; empty for the root. */
   readonly prefix: string;
   readonly #views: ViewFolder;
   readonly #cache: AnswerCache;
   readonly #cacheControl: string;
   readonly #cors: Record<string, string> | undefined;
 
-  constructor(dir: string | URL, options: ViewServerOptions) {
-    const { prefix = "/views", cache = process.env.NODE_ENV === "production", cors } = options;
-    this.prefix = new URL(`http://host/${prefix.replace(/^\/+/, "")}`).pathname.replace(/\/+$/, "");
-    this.#views = new ViewFolder(dir, options);
-    this.#cache = new AnswerCache(!cache);
+  constructor(options: ViewServerOptions) {
+    const { cache, cors } = options;
+    this.prefix = prefixOf(options);
+    this.#views = new ViewFolder(options);
+    // An object is meant for the page's resolver.
+    this.#cache = new AnswerCache(
+      !(typeof cache === "boolean" ? cache : process.env.NODE_ENV === "production"),
+    );
     this.#cacheControl = options.cacheControl ?? "no-cache";
     this.#cors = cors ? { "access-control-allow-origin": cors === true ? "*" : cors } : undefined;
   }
@@ -76,7 +83,7 @@ export class ViewServer {
     const name = withoutExtension(file, this.#views.extension).normalize();
     const asPack = accepts(header("accept"), PACK_TYPE);
     try {
-      const found = await this.#cache.get(`${asPack}:${name}`, () =>
+      const found = this.#cache.get(`${asPack}:${name}`, () =>
         represent(this.#views, name, asPack),
       );
       return found ? await this.#send(found, header) : refusal(404);

@@ -57,7 +57,7 @@ const DOCUMENT = /^(\s|<!--((?!-->).)*-->|<\?xml[^>]*>)*<(!doctype|html[\s>])/is
 /** Fetches and decodes one file. `factor` scales the size limit for a file of many templates. */
 export async function download(
   url: string,
-  options: RequestOptions,
+  options: RequestOptions & { isBuilt?: boolean },
   { signal, limits = DEFAULT_LIMITS }: LoadOptions,
   factor = 1,
 ): Promise<Download> {
@@ -95,7 +95,8 @@ export async function download(
     if (
       !options.allowDocuments &&
       type.startsWith("text/html") &&
-      DOCUMENT.test(text.slice(0, 4096))
+      DOCUMENT.test(text.slice(0, 4096)) &&
+      !(options.isBuilt && (await matchesName(bytes, url)))
     ) {
       throw failure(
         "not-found",
@@ -190,6 +191,13 @@ async function readBody(
     offset += chunk.length;
   }
   return bytes;
+}
+
+/** A built file's name has the start of its hash. Outside a secure context that must be trusted. */
+async function matchesName(bytes: Uint8Array, url: string): Promise<boolean> {
+  const hash = /\.([\da-f]{8})[\da-f]{4}\.[^/]*$/.exec(url)?.[1];
+  const digest = hash && (await crypto.subtle?.digest("SHA-256", bytes as BufferSource));
+  return !digest || new DataView(digest).getUint32(0) === Number(`0x${hash}`);
 }
 
 function shorten(url: string): string {

@@ -88,15 +88,16 @@ class HttpSource implements Source {
   async #request(name: string, loadOptions: LoadOptions): Promise<LoadedText> {
     const url = this.urlFor(name);
     if (!url) throw new ViewError("not-found", "it is not in the manifest.");
-    const isBuilt = this.#manifest && !this.#customUrl(name);
-    const options = isBuilt ? { ...this.#options, encoding: "utf-8" } : this.#options;
+    const isBuilt = !!this.#manifest && !this.#customUrl(name);
+    const options = isBuilt ? { ...this.#options, encoding: "utf-8", isBuilt } : this.#options;
     const { text, isPack } = await download(url, options, loadOptions);
     if (!isPack) return { text, url };
 
     const pack = readPack(text, url);
     // Under another name, the server's root is not ours, and neither are the names of its partials.
-    const along =
-      pack.name === name && !this.#customUrl(name) ? Object.entries(pack.templates) : [];
+    const missing = [pack.missing ?? []].flat().map((other) => [other, null] as const);
+    const isOurs = pack.name === name && !this.#customUrl(name);
+    const along = isOurs ? [...missing, ...Object.entries(pack.templates)] : [];
     return {
       text: pack.templates[pack.name] as string,
       url,

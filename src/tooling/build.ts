@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { FORMAT_VERSION, type Manifest, type ManifestEntry } from "../core/formats.js";
-import type { Checked } from "./check.js";
+import type { Checked, Survey } from "./check.js";
 import { inParallel } from "./parallel.js";
 
 export const MANIFEST_FILE = "manifest.json";
@@ -14,13 +14,13 @@ export interface Build {
 }
 
 /** Names each template after its content. The same templates always give the same build. */
-export function buildOf(templates: ReadonlyMap<string, Checked>, extension: string): Build {
+export function buildOf({ templates, views: { extension } }: Survey): Build {
   const files = new Map<string, string>();
   const entries = [...templates.keys()].sort().map((name): [string, ManifestEntry] => {
     const { text, partials } = templates.get(name) as Checked;
     const file = `${name}.${createHash("sha256").update(text).digest("hex").slice(0, 12)}${extension}`;
     files.set(file, text);
-    return [name, { file, partials }];
+    return [name, { file, partials: [...new Set(partials.values())] }];
   });
   return { manifest: { version: FORMAT_VERSION, templates: Object.fromEntries(entries) }, files };
 }

@@ -2,8 +2,10 @@ import { join } from "node:path";
 import { positionOf, quote, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
 import { normalizeName, withoutExtension } from "../core/names.js";
 import type { Template } from "../core/template.js";
+import type { Folder } from "../folder/folder.js";
+import { LAYOUT_COMMENT, layoutName } from "../folder/pages.js";
 import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
-import { inParallel } from "./parallel.js";
+import { undefinedInline } from "./inline.js";
 import { suggester } from "./suggest.js";
 
 export interface CheckOptions extends ViewFolderOptions {
@@ -11,11 +13,14 @@ export interface CheckOptions extends ViewFolderOptions {
   allowMissing?: boolean;
 }
 
-export interface Problem {
-  /** Relative to the folder. */
-  file: string;
+export interface Place {
   line: number;
   column: number;
+}
+
+export interface Problem extends Place {
+  /** With its folder, as that was given. */
+  file: string;
   code: ViewErrorCode;
   message: string;
 }
@@ -24,108 +29,158 @@ export interface Checked {
   file: string;
   text: string;
   template: Template;
-  /** The partials that it names, from the root. */
-  partials: string[];
+  /** The partials that it names: from the root, by their names as written. */
+  partials: Map<string, string>;
 }
 
-export interface Survey {
+/** Reads and compiles every template of a site, and follows each partial to its file. */
+export class Survey {
+  readonly views: ViewFolder;
   /** The templates that compile, by name. */
-  templates: Map<string, Checked>;
-  problems: Problem[];
+  readonly templates = new Map<string, Checked>();
+  /** The file of every template, also of one that does not compile. */
+  readonly files = new Map<string, string>();
+  readonly problems: Problem[] = [];
   /** The partials that need a file and have none. */
-  missing: Set<string>;
-}
+  readonly missing = new Set<string>();
+  readonly #suggest: (name: string, from?: string) => string;
 
-/** Reads and compiles every template of a folder, and follows each partial to its file. */
-export async function check(dir: string | URL, options: CheckOptions = {}): Promise<Survey> {
-  const views = new ViewFolder(dir, options);
-  const files = await views.folder.list(views.extension);
-  const survey: Survey = { templates: new Map(), problems: [], missing: new Set() };
-  const fileByName = new Map<string, string>();
+  constructor(options: CheckOptions) {
+    this.views = new ViewFolder(options);
+    for (const [file, folder] of [...this.views.list()].sort(([a], [b]) => (a < b ? -1 : 1)))
+      this.#add(file, folder);
+    this.#suggest = suggester([...this.files.keys()]);
+    for (const [name, checked] of this.templates) this.#link(name, checked);
+    if (!options.allowMissing) this.#findMissing();
+    if (options.layoutsDir !== undefined) this.#checkLayouts();
+    this.problems.sort(byPlace);
+  }
 
-  await inParallel(files, async (file) => {
+  /** Why a name has no file, as far as that can be told, after a space. */
+  hint(name: string, from?: string): string {
+    const { views } = this;
+    const searched = views.folders.length > 1 ? ` It is not in ${views.label}.` : "";
+    const cause = views.causeOfAbsence(name);
+    return searched + (cause ? ` ${cause}` : this.suggestion(name, from));
+  }
+
+  /** The name that was probably meant, after a space. */
+  suggestion(name: string, from?: string): string {
+    if (from && !this.views.options.partialsDir && this.files.has(`partials/${name}`))
+      return ` Did you mean "partials/${name}"? If bare names start there, set the "partialsDir" option.`;
+    return this.#suggest(name, from);
+  }
+
+  #add(relative: string, folder: Folder): void {
+    const { views } = this;
+    const file = join(folder.label, relative);
     try {
-      const name = normalizeName(file, "", views.extension);
-      const twin = fileByName.get(name);
+      const name = normalizeName(relative, "", views.extension);
+      const twin = this.files.get(name);
       if (twin) throw new ViewError("invalid-name", `it has the same name as ${quote(twin)}.`);
-      fileByName.set(name, file);
-      const found = await views.read(withoutExtension(file, views.extension));
+      this.files.set(name, file);
+      const found = views.read(withoutExtension(relative, views.extension));
       if (!found)
-        throw new ViewError(
-          "load-failed",
-          "it is no template inside the folder, so it is never served.",
-        );
+        throw new ViewError("load-failed", `it is never served. ${views.causeOfAbsence(name)}`);
       const text = views.decode(found.bytes);
-      survey.templates.set(name, { file, text, template: views.compile(text, name), partials: [] });
+      this.templates.set(name, {
+        file,
+        text,
+        template: views.compile(text, name),
+        partials: new Map(),
+      });
     } catch (error) {
-      survey.problems.push(problemOf(file, restate(error, "syntax", {})));
+      this.#report(file, restate(error, "syntax", {}));
     }
-  });
+  }
 
-  link(survey, views, fileByName, options.allowMissing ?? false);
-  survey.problems.sort((a, b) =>
-    a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1,
-  );
-  return survey;
-}
-
-function link(
-  { templates, problems, missing }: Survey,
-  views: ViewFolder,
-  files: Map<string, string>,
-  allowMissing: boolean,
-): void {
-  const suggest = suggester([...files.keys()]);
-  const inline = new Set(
-    [...templates.values()].flatMap(({ template }) => template.inlinePartials ?? []),
-  );
-
-  for (const [name, checked] of templates) {
-    const { template, partials } = checked;
-    for (const written of template.partials) {
+  #link(name: string, checked: Checked): void {
+    const { views } = this;
+    for (const written of checked.template.partials) {
       try {
         const partial = views.nameOf(written, name);
-        if (!partials.includes(partial)) partials.push(partial);
-        const mayLackFile =
-          allowMissing || inline.has(written) || template.optionalPartials?.includes(written);
-        if (!files.has(partial) && !mayLackFile) {
-          missing.add(partial);
-          throw new ViewError(
-            "not-found",
-            `Partial ${quote(partial)} not found.${suggest(partial)}`,
-          );
-        }
+        checked.partials.set(written, partial);
+        // The listing leaves out `node_modules`, but a template may name a file there.
+        const file = partial + views.extension;
+        const folder = this.files.has(partial)
+          ? undefined
+          : views.folders.find((one) => one.find(file));
+        if (folder) this.#add(file, folder);
       } catch (error) {
-        for (const place of placesOf(checked, written)) {
-          problems.push(problemOf(checked.file, restate(error, "invalid-name", place)));
-        }
+        for (const place of placesOf(checked, written))
+          this.#report(checked.file, restate(error, "invalid-name", place));
       }
     }
   }
+
+  #findMissing(): void {
+    const inline = new Set(
+      [...this.templates.values()].flatMap(({ template }) => template.inlinePartials ?? []),
+    );
+    const report = (from: string, written: string, place: Place, note = ""): void => {
+      const { file, partials } = this.templates.get(from) as Checked;
+      const partial = partials.get(written) as string;
+      this.missing.add(partial);
+      const reason = `Partial ${quote(partial)} not found.${note || this.hint(partial, from)}`;
+      this.#report(file, new ViewError("not-found", reason, place));
+    };
+    for (const [name, checked] of this.templates) {
+      for (const [written, partial] of checked.partials) {
+        const mayLackFile =
+          inline.has(written) || checked.template.optionalPartials?.includes(written);
+        if (this.files.has(partial) || mayLackFile) continue;
+        for (const place of placesOf(checked, written)) report(name, written, place);
+      }
+    }
+    for (const { view, from, use } of undefinedInline(this.templates, inline, this.files))
+      report(from, use.name, use, ` It is an inline partial elsewhere, but not in ${quote(view)}.`);
+  }
+
+  #checkLayouts(): void {
+    const { views } = this;
+    const check = (
+      file: string,
+      place: Place | undefined,
+      written: string,
+      from?: string,
+    ): void => {
+      try {
+        const layout = layoutName(written, views, from);
+        if (!this.files.has(layout))
+          throw new ViewError(
+            "not-found",
+            `Layout ${quote(layout)} not found.${this.hint(layout)}`,
+          );
+      } catch (error) {
+        this.#report(file, restate(error, "invalid-name", place ?? {}));
+      }
+    };
+    for (const [name, { file, text }] of this.templates) {
+      const comment = LAYOUT_COMMENT.exec(text);
+      if (comment) check(file, positionOf(text, comment.index), comment[1] as string, name);
+    }
+    const { defaultLayout } = views.options;
+    if (defaultLayout) check(views.folders[0]?.label as string, undefined, defaultLayout);
+  }
+
+  #report(file: string, { line = 1, column = 1, code, reason }: ViewError): void {
+    const isHandlebars = /^Unclosed section "((if|unless|each|with) |[>*])/.test(reason);
+    const hint = isHandlebars ? " For Handlebars, set the provider." : "";
+    const message = reason.replace(/^./, (first) => first.toUpperCase()) + hint;
+    this.problems.push({ file, line, column, code, message });
+  }
 }
 
-function placesOf(
-  { template, text }: Checked,
-  written: string,
-): { line: number; column: number }[] {
+function placesOf({ template, text }: Checked, written: string): Place[] {
   const places = template.locate?.(written) ?? [];
   return places.length > 0 ? places : [positionOf(text, Math.max(0, text.indexOf(written)))];
 }
 
-function problemOf(file: string, { line = 1, column = 1, code, reason }: ViewError): Problem {
-  const hint = /^Unclosed section "((if|unless|each|with) |[>*])/.test(reason)
-    ? " For Handlebars, set the provider."
-    : "";
-  return {
-    file,
-    line,
-    column,
-    code,
-    message: reason.replace(/^./, (first) => first.toUpperCase()) + hint,
-  };
+export function byPlace(a: Place & { file: string }, b: Place & { file: string }): number {
+  return a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1;
 }
 
 /** One line that editors and terminals turn into a link. */
-export function describe({ file, line, column, message }: Problem, dir: string): string {
-  return `${join(dir, file)}:${line}:${column}: ${message}`;
+export function describe({ file, line, column, message }: Omit<Problem, "code">): string {
+  return `${file}:${line}:${column}: ${message}`;
 }

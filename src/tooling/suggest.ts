@@ -4,16 +4,25 @@ import { distance } from "fastest-levenshtein";
 const MAX_SEARCHES = 100;
 
 /** Gives a function that says, for a name that does not exist, which one was probably meant. */
-export function suggester(names: readonly string[]): (name: string) => string {
+export function suggester(names: readonly string[]): (name: string, from?: string) => string {
   const byLowerCase = new Map(names.map((name) => [name.toLowerCase(), name]));
   const searched = new Map<string, string | undefined>();
 
-  return (name) => {
+  return (name, from = "") => {
+    // A bare name is most often meant as one beside the file that has it.
+    const sibling = from.slice(0, from.lastIndexOf("/") + 1) + name;
+    if (sibling !== name && byLowerCase.get(sibling.toLowerCase()) === sibling)
+      return ` Did you mean "${sibling}"?`;
     const sameLetters = byLowerCase.get(name.toLowerCase());
     if (sameLetters) return ` Did you mean "${sameLetters}"? The letter case differs.`;
-    if (!searched.has(name) && searched.size < MAX_SEARCHES)
-      searched.set(name, nearest(name, names));
-    const meant = searched.get(name);
+    if (!searched.has(sibling) && searched.size < MAX_SEARCHES) {
+      const folder = sibling.slice(0, -name.length);
+      const siblings = names.filter((other) => other.startsWith(folder));
+      const beside = siblings.map((other) => other.slice(folder.length));
+      const near = folder && nearest(name, beside);
+      searched.set(sibling, near ? folder + near : nearest(name, [...siblings, ...names]));
+    }
+    const meant = searched.get(sibling);
     return meant ? ` Did you mean "${meant}"?` : "";
   };
 }

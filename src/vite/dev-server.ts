@@ -1,44 +1,38 @@
-import { join } from "node:path";
+import { resolve } from "node:path";
 import type { ViteDevServer } from "vite";
 import { messageOf } from "../core/errors.js";
-import { extensionOf } from "../core/names.js";
 import { pathInside } from "../folder/folder.js";
+import { ViewFolder } from "../folder/view-folder.js";
 import { viewMiddleware } from "../server/middleware.js";
-import { type CheckOptions, check } from "../tooling/check.js";
+import { type CheckOptions, Survey } from "../tooling/check.js";
 
 // An editor saves in several steps, and a checkout changes many files at once.
 const SETTLE_MS = 30;
 
 /** Serves the views from Vite's server, and tells open pages of each edit and each fault. */
-export function serveViews(
-  server: ViteDevServer,
-  dir: string,
-  prefix: string,
-  options: CheckOptions,
-): void {
+export function serveViews(server: ViteDevServer, prefix: string, options: CheckOptions): void {
   let timer: NodeJS.Timeout | undefined;
-  let checks = 0;
+  const { folders, extension, label } = new ViewFolder(options);
 
-  async function showProblem(): Promise<void> {
-    const turn = ++checks;
+  function showProblem(): void {
     try {
-      const [problem] = (await check(dir, options)).problems;
-      if (!problem || turn !== checks) return;
+      const [problem] = new Survey(options).problems;
+      if (!problem) return;
       const { line, column, message } = problem;
-      const file = join(dir, problem.file);
+      const file = resolve(problem.file);
       server.ws.send({
         type: "error",
         err: { plugin: "viewhound", message, stack: "", id: file, loc: { file, line, column } },
       });
     } catch (error) {
-      server.config.logger.error(`[viewhound] ${dir}: ${messageOf(error)}`);
+      server.config.logger.error(`[viewhound] ${label}: ${messageOf(error)}`);
     }
   }
 
-  server.middlewares.use(viewMiddleware(dir, { ...options, prefix, cache: false }));
+  server.middlewares.use(viewMiddleware({ ...options, prefix, cache: false }));
   server.ws.on("viewhound:check", showProblem);
-  server.watcher.add(dir).on("all", (_event, file) => {
-    if (!file.endsWith(extensionOf(options)) || pathInside(dir, file) === undefined) return;
+  server.watcher.add(folders.map(({ path }) => path)).on("all", (_event, file) => {
+    if (!file.endsWith(extension) || !folders.some(({ path }) => pathInside(path, file))) return;
     clearTimeout(timer);
     timer = setTimeout(() => {
       server.ws.send("viewhound:update");

@@ -70,7 +70,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
 
   async function repeat(entry: Shown): Promise<void> {
     const { engine, call, result } = entry;
-    const html = await engine.renderToString(call[0], call[1]);
+    const html = await engine.renderToString(call[0], call[1], { globals: call[3]?.globals });
     // The page may have rendered something newer meanwhile.
     const isSuperseded = isInPage(result?.element) && !shown.includes(entry);
     if (isSuperseded || !isLive(entry) || (html === result?.html && isInPage(result.element)))

@@ -1,33 +1,23 @@
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Plugin, ResolvedConfig } from "vite";
 import { extensionOf } from "../core/names.js";
 import { buildOf, MANIFEST_FILE, manifestText } from "../tooling/build.js";
-import { type CheckOptions, check, describe } from "../tooling/check.js";
+import { describe, Survey } from "../tooling/check.js";
+import { emptiness } from "../tooling/config.js";
 import { serveViews } from "./dev-server.js";
+import { type Settings, settingsOf, type VitePluginOptions } from "./settings.js";
 
-export interface VitePluginOptions extends CheckOptions {
-  /**
-   * The folder of the views, from Vite's `root`.
-   * @default "views"
-   */
-  dir?: string;
-  /**
-   * Their folder in URLs and in the build, under Vite's `base`.
-   * @default "views"
-   */
-  prefix?: string;
-}
+export type { VitePluginOptions };
 
 const OPTIONS_ID = "virtual:viewhound";
 const HOT_ID = "virtual:viewhound/hot";
 
 /** Serves the views and re-renders edits in development; emits hashed views in a build. */
 export default function viewhound(options: VitePluginOptions = {}): Plugin {
-  const extension = extensionOf(options);
-  const prefix = (options.prefix ?? "views").replace(/^\/+|\/+$/g, "");
+  let settings: Settings;
   let config: ResolvedConfig;
-  let dir: string;
+  let prefix: string;
   // JavaScript expressions.
   let baseUrl: string;
   let manifest = "undefined";
@@ -35,26 +25,32 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
   return {
     name: "viewhound",
 
-    config: () => ({ optimizeDeps: { include: ["viewhound"] } }),
+    async config({ root = "" }) {
+      settings = await settingsOf(resolve(root), options);
+      return { optimizeDeps: { include: settings.entries } };
+    },
 
     configResolved(resolved) {
       config = resolved;
-      dir = resolve(config.root, options.dir ?? "views");
+      prefix = (settings.options.prefix ?? "views").replace(/^\/+|\/+$/g, "");
       // From this module's own URL, as the page may come from another server than Vite's.
       baseUrl = `new URL(/* @vite-ignore */ ${literal(config.base + prefix)}, import.meta.url).href`;
+      // Vite starts again when one of these changes.
+      if (settings.file) config.configFileDependencies.push(settings.file);
+      for (const note of settings.notes) config.logger.info(`[viewhound] ${note}`);
     },
 
-    configureServer: (server) => serveViews(server, dir, config.base + prefix, options),
+    configureServer: (server) => serveViews(server, config.base + prefix, settings.options),
 
-    async buildStart() {
+    buildStart() {
       if (config.command !== "build") return;
-      const { templates, problems } = await check(dir, options);
-      if (problems.length > 0)
-        this.error(problems.map((problem) => describe(problem, dir)).join("\n"));
-      this.addWatchFile(dir);
-      for (const { file } of templates.values()) this.addWatchFile(join(dir, file));
+      const survey = new Survey(settings.options);
+      if (survey.files.size === 0) this.error(emptiness(settings.options));
+      if (survey.problems.length > 0) this.error(survey.problems.map(describe).join("\n"));
+      for (const { path } of survey.views.folders) this.addWatchFile(path);
+      for (const file of survey.files.values()) this.addWatchFile(resolve(file));
 
-      const build = buildOf(templates, extension);
+      const build = buildOf(survey);
       const emit = (file: string, source: string): string =>
         this.emitFile({ type: "asset", fileName: `${prefix}/${file}`, source });
       for (const [file, text] of build.files) emit(file, text);
@@ -75,11 +71,22 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
           if (import.meta.hot) enableHotViews(RenderingEngine, import.meta.hot);`;
       }
       if (id !== `\0${OPTIONS_ID}`) return undefined;
+      const { file, detectedHandlebars } = settings;
+      const { partialsDir, layoutsDir, limits, missingPartial } = options;
       return `${config.command === "serve" && !loadOptions?.ssr ? `import ${literal(HOT_ID)};` : ""}
+        ${file ? `import config from ${literal(file)};` : "const config = {};"}
+        ${detectedHandlebars ? 'import { handlebars } from "viewhound/handlebars";' : ""}
         export const manifest = ${manifest};
         export const baseUrl = ${baseUrl};
-        export const extension = ${literal(extension)};
-        export default { manifest, baseUrl, extension };`;
+        export const extension = ${literal(extensionOf(settings.options))};
+        export default {
+          ...config,
+          ...${JSON.stringify({ partialsDir, layoutsDir, limits, missingPartial })},
+          ${detectedHandlebars ? "provider: handlebars()," : ""}
+          manifest,
+          baseUrl,
+          extension,
+        };`;
     },
 
     // For a page that makes its resolver without the virtual module.

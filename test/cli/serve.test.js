@@ -1,8 +1,7 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { ViewResolver } from "../../src/index.js";
-import { BIN, cli, folderOf } from "../support/node.js";
+import { cli, folderOf, serving } from "../support/node.js";
 
 test("serve answers on loopback with views and pages, and ends cleanly on SIGTERM", async () => {
   const cwd = folderOf({
@@ -13,13 +12,7 @@ test("serve answers on loopback with views and pages, and ends cleanly on SIGTER
     "site/app.js": "",
     "site/.env": "SECRET",
   });
-  const child = spawn(
-    process.execPath,
-    [BIN, "serve", "--port", "0", "--cors", "--public", "site"],
-    { cwd },
-  );
-  onTestFinished(() => child.kill());
-  const [origin, port] = /http:\/\/127\.0\.0\.1:(\d+)/.exec((await once(child.stdout, "data"))[0]);
+  const { child, origin, port } = await serving(["--cors", "--public", "site"], cwd);
   const get = (path) => fetch(origin + path);
 
   expect((await new ViewResolver({ baseUrl: `${origin}/views` }).resolve("a")).render()).toBe("ab");

@@ -1,6 +1,9 @@
 import Handlebars from "handlebars";
+import runtime from "handlebars/runtime.js";
+import layouts from "handlebars-layouts";
 import { expect, test } from "vitest";
 import { handlebars } from "../../src/providers/handlebars/index.js";
+import { handlebars as onRuntime } from "../../src/providers/handlebars/runtime.js";
 import { countingSource, engineOf } from "../support/views.js";
 
 function setUp(templates, options, resolverOptions) {
@@ -109,4 +112,90 @@ test.each([
 
 test("blocks in comments do not count as depth", async () => {
   expect(await setUp({ main: `${"{{!-- {{#if x}} --}}".repeat(300)}ok` }).render()).toBe("ok");
+});
+
+test("a registered partial includes a file, in one view after another", async () => {
+  const instance = Handlebars.create();
+  instance.registerPartial("frame", "[{{> logo}}]");
+  instance.registerPartial("compiled", instance.compile("({{> logo}})"));
+  const templates = { a: "a{{> frame}}", b: "b{{> frame}}{{> compiled}}", logo: "L" };
+  const engine = engineOf(templates, { provider: handlebars({ instance }) });
+  expect([await engine.renderToString("a"), await engine.renderToString("b")]).toEqual([
+    "a[L]",
+    "b[L](L)",
+  ]);
+  expect(instance.compile("{{> frame}}")({}, { partials: { logo: "own" } })).toBe("[own]");
+});
+
+test("that a partial with a fallback is missing is kept like a template", async () => {
+  const { render, asked, resolver } = setUp({ main: "{{#> scripts}}none{{/scripts}}" });
+  expect([await render(), await render(), resolver.resolveSync("main").render()]).toEqual(
+    Array(3).fill("none"),
+  );
+  expect(asked).toEqual(["main", "scripts"]);
+  resolver.add("scripts", "some");
+  expect(await render()).toBe("some");
+});
+
+test("a partial that is inline for one use may be missing in another that never reaches it", async () => {
+  const { render } = setUp({
+    main: '{{#> card foot=true}}{{#*inline "footer"}}F{{/inline}}{{/card}}{{> card foot=foot}}',
+    card: "[{{#if foot}}{{> footer}}{{/if}}]",
+  });
+  expect(await render({})).toBe("[F][]");
+  await expect(render({ foot: true })).rejects.toMatchObject({ code: "not-found", view: "footer" });
+});
+
+test.each([undefined, null, ""])("a dynamic name of %j is an error", async (knd) => {
+  await expect(setUp({ main: '{{> (lookup . "knd")}}' }).render({ knd })).rejects.toMatchObject({
+    code: "render-failed",
+  });
+});
+
+test("helpers that render a partial by name find the files, as those of handlebars-layouts", async () => {
+  const templates = {
+    main: '{{#extend "frame"}}{{#content "body"}}{{x}}{{#embed "note"}}{{/embed}}{{/content}}{{/extend}}',
+    frame: '[{{#block "body"}}{{/block}}{{> note}}]',
+    note: "n{{x}}",
+  };
+  const plain = Handlebars.create();
+  plain.registerHelper(layouts(plain));
+  plain.registerPartial({ ...templates });
+  const { render } = setUp(templates, { helpers: layouts });
+  for (const x of [1, 2]) expect(await render({ x })).toBe(plain.compile(templates.main)({ x }));
+});
+
+test.each(["{{> p one two}}", "{{#with a as |b|}}{{> p a b}}{{/with}}"])(
+  "what the compiler refuses is a syntax error: %s",
+  async (main) => {
+    await expect(setUp({ main, p: "" }).resolver.resolve("main")).rejects.toMatchObject({
+      code: "syntax",
+      line: 1,
+    });
+  },
+);
+
+test("globals are @ variables at any depth, and a render's win over the resolver's", async () => {
+  const { resolver } = setUp(
+    { main: "{{#each list}}{{> a}}{{/each}}", a: "{{@site}}{{@user}}{{@index}}" },
+    {},
+    { globals: { site: "S", user: "nobody" } },
+  );
+  const view = await resolver.resolve("main");
+  const data = { list: [0] };
+  expect([view.render(data, { globals: { user: "me" } }), view.render(data)]).toEqual([
+    "Sme0",
+    "Snobody0",
+  ]);
+});
+
+test("the runtime alone renders precompiled templates, and says why it cannot read text", async () => {
+  const provider = onRuntime({ instance: runtime });
+  const engine = engineOf({ text: "{{n}}" }, { provider });
+  const precompiled = (text) => new Function(`return ${Handlebars.precompile(text)}`)();
+  engine.resolver.add("a", provider.precompiled(precompiled("a{{> b}}"), ["b"]));
+  engine.resolver.add("b", provider.precompiled(precompiled("{{n}}")));
+  expect(await engine.renderToString("a", { n: 1 })).toBe("a1");
+  await expect(engine.renderToString("text")).rejects.toThrow("has no compiler");
+  expect(() => onRuntime({})).toThrow('"instance"');
 });

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import Mustache from "mustache";
 import { expect, test } from "vitest";
+import { mustache } from "../../src/index.js";
+import { mustacheJs } from "../../src/providers/mustache-js.js";
 import { engineOf } from "../support/views.js";
 
 // `o` is at the root alone, because dotted names that break halfway are a documented difference.
@@ -77,19 +79,22 @@ const data = fc
     wrap: () => (raw, expand) => (raw ? `[${raw}|${expand(raw)}]` : ""),
   }));
 
-test("the output equals mustache.js's, byte for byte", () => {
-  const templates = fc.record({
-    main: template(["p", "q"]),
-    p: template(["q", "r"]),
-    q: template(["r"]),
-    r: template([]),
-  });
-  fc.assert(
-    fc.property(templates, data, (texts, view) => {
-      expect(engineOf(texts).renderSync("main", view).html).toBe(
-        new Mustache.Writer().render(texts.main, view, texts),
-      );
-    }),
-    { seed: 1, numRuns: 4000 },
-  );
-});
+test.each([mustache, mustacheJs])(
+  "the output of %o equals mustache.js's, byte for byte",
+  (provider) => {
+    const templates = fc.record({
+      main: template(["p", "q"]),
+      p: template(["q", "r"]),
+      q: template(["r"]),
+      r: template([]),
+    });
+    fc.assert(
+      fc.property(templates, data, (texts, view) => {
+        expect(engineOf(texts, { provider: provider() }).renderSync("main", view).html).toBe(
+          new Mustache.Writer().render(texts.main, view, texts),
+        );
+      }),
+      { seed: 1, numRuns: 4000 },
+    );
+  },
+);

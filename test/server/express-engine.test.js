@@ -1,8 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import express from "express";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { ViewResolver } from "../../src/index.js";
+import { handlebars } from "../../src/providers/handlebars/index.js";
 import { expressEngine, viewMiddleware } from "../../src/server/index.js";
 import { folderOf, listen } from "../support/node.js";
 
@@ -65,4 +67,56 @@ test("an engine that was not called fails the request, and does not hang it", as
   expect((await new Promise((resolve) => app.render("layout.tpl", resolve))).message).toContain(
     "expressEngine()",
   );
+});
+
+const renderer = (options, views) => {
+  const app = express().engine("hbs", expressEngine(options)).set("views", views);
+  return (view, locals = {}) => promisify(app.render.bind(app))(view, locals);
+};
+
+test.each([
+  ["Mustache", undefined, "{{messages}}{{>*kind}}"],
+  ["Handlebars", handlebars(), '{{messages}}{{> (lookup . "kind")}}'],
+])("from disk %s renders in one pass, so a value is read once", async (_, provider, page) => {
+  const queue = ["saved"];
+  const render = renderer({ provider }, folderOf({ "page.hbs": page, "note.hbs": "!" }));
+  expect(await render("page.hbs", { messages: () => queue.pop(), kind: "note" })).toBe("saved!");
+});
+
+test.each([false, true])("an absolute path is the file that renders (cache: %s)", async (cache) => {
+  const [site, blog, other] = ["site", "blog", "other"].map((name) =>
+    folderOf({ "index.hbs": `${name}{{> part}}`, "part.hbs": `, part of ${name}` }),
+  );
+  const render = renderer({}, [site, blog]);
+  const pages = [];
+  for (const dir of ["", blog, other, ""])
+    pages.push(await render(join(dir, "index.hbs"), { cache }));
+  expect(pages).toEqual(["site", "blog", "other", "site"].map((name) => `${name}, part of site`));
+});
+
+test("Handlebars that is read as Mustache renders as Mustache, with one warning", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const render = renderer({}, folderOf({ "a.hbs": "{{#a}}in{{else}}out{{/a}}" }));
+  for (const _ of [1, 2]) expect(await render("a.hbs", { a: true })).toBe("inout");
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/\{\{else\}\}.*handlebars\(\)/)]]);
+});
+
+test("a comment names the layout before the local does, and layouts nest by it", async () => {
+  const views = folderOf({
+    "layouts/main.hbs": "<{{{body}}}>",
+    "layouts/post.hbs": "{{!< main}}[{{{body}}}]",
+    "layouts/loop.hbs": "{{!< loop}}",
+    "a.hbs": "{{!< post}}a",
+    "b.hbs": "b",
+  });
+  const render = renderer({ layoutsDir: "layouts", provider: handlebars() }, views);
+  expect([
+    await render("a.hbs", { layout: "main" }),
+    await render("b.hbs", { layout: "post" }),
+    await render("b.hbs"),
+    await render("b.hbs", { layout: false }),
+    await renderer({ layoutsDir: "layouts", defaultLayout: false }, views)("b.hbs"),
+  ]).toEqual(["<[a]>", "<[b]>", "<b>", "b", "b"]);
+  await expect(render("b.hbs", { layout: "loop" })).rejects.toThrow("inside itself");
 });

@@ -57,6 +57,14 @@ export async function node(args, { cwd, input = "" } = {}) {
 
 export const cli = (args, options) => node([BIN, ...args], options);
 
+/** `viewhound serve` on a free port, which lasts for the test. */
+export async function serving(args, cwd) {
+  const child = spawn(process.execPath, [BIN, "serve", "--port", "0", ...args], { cwd });
+  onTestFinished(() => child.kill());
+  const [origin, port] = /http:\/\/127\.0\.0\.1:(\d+)/.exec((await once(child.stdout, "data"))[0]);
+  return { child, origin, port };
+}
+
 /** What a strict `tsc` says about these files in a user's project. */
 export async function typeCheck(files) {
   const compilerOptions = {

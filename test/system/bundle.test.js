@@ -3,8 +3,9 @@ import express from "express";
 import Handlebars from "handlebars";
 import { build } from "rolldown";
 import { expect, test } from "vitest";
+import { ViewResolver } from "../../dist/index.js";
 import { root } from "../../scripts/run.js";
-import { listen, projectOf } from "../support/node.js";
+import { cli, listen, projectOf } from "../support/node.js";
 import { useChromium } from "../support/pages.js";
 
 const open = useChromium();
@@ -82,3 +83,43 @@ test.each(["patch", "morph"])(
     ]);
   },
 );
+
+test("a page with no bundler uses the Handlebars of a script tag", async () => {
+  const dir = projectOf({
+    "views/a.hbs": "{{#each .}}{{> b}}{{/each}}",
+    "views/b.hbs": "{{loud .}}",
+    "index.html": `<!doctype html><script src="/handlebars.min.js"></script><script type="module">
+      import { handlebars, ViewResolver } from "/viewhound.min.js";
+      Handlebars.registerHelper("loud", (text) => text.toUpperCase());
+      const resolver = new ViewResolver({ extension: ".hbs", provider: handlebars({ instance: Handlebars }) });
+      document.title = (await resolver.resolve("a")).render(["a", "b"]);
+    </script>`,
+  });
+  const folders = [dir, join(root, "dist"), join(root, "node_modules/handlebars/dist")];
+  const { page } = await open(
+    (await listen(express().use(folders.map((one) => express.static(one))))).origin,
+  );
+  await expect.poll(() => page.title()).toBe("AB");
+});
+
+test("a bundle has Handlebars and the mustache package only if it imports them", async () => {
+  const dir = projectOf({
+    "main.js": 'export * from "viewhound"; export * from "viewhound/handlebars/runtime";',
+  });
+  const { output } = await build({ input: join(dir, "main.js"), write: false });
+  const packages = output[0].moduleIds.map((id) => /.*node_modules\W(\w+)/.exec(id)?.[1]);
+  expect([...new Set(packages.filter(Boolean))]).toEqual(["ky"]);
+});
+
+test("a whole document that the manifest lists is a template, and a fallback page is not", async () => {
+  const cwd = projectOf({ "views/a.html": "<!doctype html>{{x}}", "views/b.html": "b" });
+  await cli(["build", "--out", "out"], { cwd });
+  const { origin } = await listen(
+    express()
+      .get(/^\/b\./, (_, response) => response.send("<!doctype html>app"))
+      .use(express.static(join(cwd, "out"))),
+  );
+  const resolver = new ViewResolver({ manifest: `${origin}/manifest.json` });
+  expect((await resolver.resolve("a")).render({ x: 1 })).toBe("<!doctype html>1");
+  await expect(resolver.resolve("b")).rejects.toMatchObject({ code: "not-found" });
+});

@@ -101,3 +101,20 @@ test("a module whose first render failed comes back once the template is mended"
   writeFileSync(join(root, "views/side.tpl"), "<b>mended</b>");
   expect(await page.innerText("aside b")).toBe("mended");
 });
+
+test("a build fails on a folder without templates, and says why", async () => {
+  const root = projectOf({ "index.html": "", "views/a.hbs": "" });
+  const plugins = [viewhound({ extension: ".html" })];
+  await expect(build({ ...configOf(root), plugins })).rejects.toThrow("no .html files, but .hbs");
+});
+
+test("with no configuration, the page gets Handlebars for .hbs files", async () => {
+  const { page } = await develop({
+    "index.html": FILES["index.html"],
+    "main.js": FILES["main.js"],
+    "views/post/detail.hbs": "{{#if title}}{{title}}{{/if}}",
+    "views/side.hbs": "<input>",
+  });
+  await page.waitForSelector("input");
+  expect(await page.innerHTML("main")).toBe("Hello");
+});

@@ -1,29 +1,10 @@
-import Handlebars from "handlebars";
+import type Handlebars from "handlebars";
 import { messageOf, quote, ViewError } from "../../core/errors.js";
 import { nestingError } from "../../core/limits.js";
 
-/** What a template says about partials. */
-export interface PartialNames {
-  /** Each with the places that name it. */
-  required: Map<string, { line: number; column: number }[]>;
-  /** Those of partial blocks, which render their own content if the partial is missing. */
-  withFallback: Set<string>;
-  inline: Set<string>;
-}
+type Instance = typeof Handlebars;
 
-interface SyntaxNode {
-  type: string;
-  body?: SyntaxNode[];
-  program?: SyntaxNode;
-  inverse?: SyntaxNode;
-  name?: SyntaxNode;
-  path?: SyntaxNode;
-  params?: SyntaxNode[];
-  original?: unknown;
-  loc: hbs.AST.SourceLocation;
-}
-
-interface ParserError {
+export interface ParserError {
   message: string;
   lineNumber?: number;
   column?: number;
@@ -33,41 +14,31 @@ interface WithLexer {
   Parser: { lexer: { yylloc: { first_line: number; first_column: number } } };
 }
 
-const COMMENT_OR_BLOCK = /\{\{~?(?:!--.*?(?:--~?\}\}|$)|!.*?(?:\}\}|$)|([#/]|\^(?!\s*~?\})))/gs;
+const COMMENT_OR_BLOCK =
+  /(?<!\\)\\\{\{|\{\{\{\{[^/].*?(?:\{\{\{\{\/|$)|\{\{~?(?:!--.*?(?:--~?\}\}|$)|!.*?(?:\}\}|$)|([#/]|\^(?!\s*~?\})))/gs;
 const PROBE = "viewhound-probe";
 
-export function parse(text: string, maxDepth: number): hbs.AST.Program {
+export function parse(text: string, maxDepth: number, instance: Instance): hbs.AST.Program {
   checkDepth(text, maxDepth);
   try {
-    return Handlebars.parseWithoutProcessing(text);
+    return instance.parseWithoutProcessing(text);
   } catch (error) {
-    throw explain(error as ParserError, text);
+    throw explain(error as ParserError, text, instance);
   }
 }
 
-export function partialsIn(program: hbs.AST.Program): PartialNames {
-  const names: PartialNames = { required: new Map(), withFallback: new Set(), inline: new Set() };
-  const visit = (node: SyntaxNode | undefined): void => {
-    if (!node) return;
-    const { type, name } = node;
-    // A subexpression has no `original`: its name is known only at render.
-    if (name?.original !== undefined && name.original !== "@partial-block") {
-      const written = `${name.original}`;
-      if (type === "PartialBlockStatement") {
-        names.withFallback.add(written);
-      } else {
-        const places = names.required.get(written) ?? [];
-        places.push({ line: node.loc.start.line, column: node.loc.start.column + 1 });
-        names.required.set(written, places);
-      }
-    }
-    if (type === "DecoratorBlock" && node.path?.original === "inline") {
-      names.inline.add(`${node.params?.[0]?.original}`);
-    }
-    for (const child of node.body ?? [node.program, node.inverse]) visit(child);
-  };
-  visit(program as SyntaxNode);
-  return names;
+/** Takes the white space off both ends, in a way that leaves every tag its line and column. */
+export function trim({ body }: hbs.AST.Program): void {
+  for (const [index, method] of [
+    [0, "trimStart"],
+    [-1, "trimEnd"],
+  ] as const) {
+    const content = body.at(index) as { type: string; value: string; original: string } | undefined;
+    if (content?.type !== "ContentStatement") continue;
+    content.value = content.value[method]();
+    content.original = content.original[method]();
+    if (!content.value) body.splice(index, 1);
+  }
 }
 
 /** Counted before parsing, since the parser's time is quadratic in the depth. */
@@ -79,14 +50,14 @@ function checkDepth(text: string, maxDepth: number): void {
   }
 }
 
-function explain(error: ParserError, text: string): ViewError {
+export function explain(error: ParserError, text: string, instance: Instance): ViewError {
   if (error.lineNumber) return at(error, `${error.message.replace(/ - \d+:\d+$/, "")}.`, text);
 
-  const { first_line: line, first_column: column } = (Handlebars as unknown as WithLexer).Parser
-    .lexer.yylloc;
+  const { first_line: line, first_column: column } = (instance as unknown as WithLexer).Parser.lexer
+    .yylloc;
   // A block left open is reported at the end of the file. Closing it wrongly reveals its start.
   try {
-    if (error.message.endsWith("'EOF'")) Handlebars.parseWithoutProcessing(`${text}{{/${PROBE}}}`);
+    if (error.message.endsWith("'EOF'")) instance.parseWithoutProcessing(`${text}{{/${PROBE}}}`);
   } catch (probe) {
     const name = messageOf(probe).split(` doesn't match ${PROBE}`);
     if (name.length > 1)

@@ -3,7 +3,7 @@ import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Provider, RenderContext, Template } from "../../core/template.js";
 import { rootScope } from "./lookup.js";
 import { enter, Frame, render, type Settings } from "./render.js";
-import { compile } from "./steps.js";
+import { compile, INCLUDE } from "./steps.js";
 
 export interface MustacheOptions {
   /**
@@ -38,13 +38,16 @@ export function mustache(options: MustacheOptions = {}): Provider {
       const program = compile(text, delimiters, limits.depth);
       return {
         partials: [...new Set(program.includes.map(({ name }) => name))],
+        certainPartials: program.steps
+          .filter(({ kind, path }) => kind === INCLUDE && !path)
+          .map(({ name }) => name),
         locate: (partial) =>
           program.includes
             .filter(({ name }) => name === partial)
             .map(({ start }) => positionOf(text, start)),
         render(data: unknown, context: RenderContext, carried?: unknown): string {
           if (!(carried instanceof Frame))
-            return render(program, rootScope(data), context, settings);
+            return render(program, rootScope(data, context.globals), context, settings);
           carried.context = context;
           carried.settings = settings;
           carried.output.tail = enter(program, carried, carried.output.tail);

@@ -14,10 +14,10 @@ export interface Path {
 
 type Holder = Record<string, unknown>;
 
-export function rootScope(data: unknown): Scope {
+export function rootScope(data: unknown, globals: object | undefined): Scope {
   let isPolluted = false;
   for (const _ in Object.prototype) isPolluted = true;
-  return { data, outer: undefined, isPolluted };
+  return { data, outer: globals && { data: globals, outer: undefined, isPolluted }, isPolluted };
 }
 
 export function innerScope(data: unknown, outer: Scope): Scope {

@@ -9,7 +9,12 @@ export interface TagTree extends Tag {
 }
 
 /** Nests a template's tags: each section, parent and block holds those up to its closing tag. */
-export function parse(text: string, delimiters: Delimiters, maxDepth: number): TagTree[] {
+export function parse(
+  text: string,
+  delimiters: Delimiters,
+  maxDepth: number,
+  opening = /[#^<$]/,
+): TagTree[] {
   const root: TagTree[] = [];
   const open: TagTree[] = [];
   // The place to mend is the tag that was left open, not the one that shows it.
@@ -31,9 +36,10 @@ export function parse(text: string, delimiters: Delimiters, maxDepth: number): T
       continue;
     }
     (section?.children ?? root).push(tag);
-    if (!/[#^<$]/.test(tag.sigil)) continue;
+    if (!opening.test(tag.sigil)) continue;
     tag.children = [];
-    if (open.push(tag) > maxDepth) throw nestingError(maxDepth, text, tag.start);
+    open.push(tag);
+    if (open.length > maxDepth) throw nestingError(maxDepth, text, tag.start);
   }
   const section = open.pop();
   if (section) throw unclosed(section);

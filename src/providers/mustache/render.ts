@@ -173,7 +173,12 @@ function block(step: Step, scope: Scope, frame: Frame, html: string): string {
 
 /** The value that a function in the data stands for. */
 function call(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
-  if (!frame.settings.parsesLambdas) return lambda.call(scope.data);
+  if (!frame.settings.parsesLambdas) {
+    // A global that takes the section's text need not be wrapped in a function that gives it.
+    const globals = frame.context.globals as Record<string, unknown> | undefined;
+    const isHelper = step.kind === SECTION && lambda.length > 0 && globals?.[step.name] === lambda;
+    return isHelper ? lambda : lambda.call(scope.data);
+  }
   if (step.kind === INVERTED) return true;
   const { section } = step;
   const value = section

@@ -1,0 +1,68 @@
+import type { PartialUse } from "../../core/template.js";
+
+/** What a template says about partials. */
+export interface PartialNames {
+  uses: PartialUse[];
+  /** Those that it defines. */
+  inline: Set<string>;
+}
+
+export interface SyntaxNode {
+  type: string;
+  body?: SyntaxNode[];
+  program?: SyntaxNode;
+  inverse?: SyntaxNode;
+  name?: SyntaxNode;
+  path?: SyntaxNode;
+  params?: SyntaxNode[];
+  original?: unknown;
+  loc: hbs.AST.SourceLocation;
+}
+
+/** `registered` gives the program of a partial that is registered as text, whose uses count too. */
+export function partialsIn(
+  root: hbs.AST.Program,
+  registered: (name: string) => hbs.AST.Program | undefined,
+): PartialNames {
+  const names: PartialNames = { uses: [], inline: new Set() };
+  const entered = new Set<string>();
+
+  function visit(
+    program: SyntaxNode | undefined,
+    outer: string[],
+    isCertain: boolean,
+    site?: SyntaxNode,
+  ): void {
+    const scope = [...outer, ...inlineIn(program)];
+    for (const name of scope) names.inline.add(name);
+    for (const node of program?.body ?? []) {
+      // A subexpression has no `original`: its name is known only at render.
+      const name = node.name?.original === undefined ? "" : `${node.name.original}`;
+      if (name && name !== "@partial-block" && !scope.includes(name)) {
+        const { line, column } = (site ?? node).loc.start;
+        const inline = [...scope, ...inlineIn(node.program)];
+        names.uses.push({
+          name,
+          line,
+          column: column + 1,
+          isCertain,
+          hasFallback: !!node.program,
+          inline,
+        });
+        const text = entered.has(name) ? undefined : registered(name);
+        entered.add(name);
+        if (text) visit(text as SyntaxNode, inline, isCertain, site ?? node);
+      }
+      for (const branch of [node.program, node.inverse])
+        if (branch) visit(branch, scope, false, site);
+    }
+  }
+  visit(root as SyntaxNode, [], true);
+  return names;
+}
+
+function inlineIn(program: SyntaxNode | undefined): string[] {
+  return (program?.body ?? [])
+    .filter(({ type, path }) => type === "DecoratorBlock" && path?.original === "inline")
+    .map(({ params }) => `${params?.[0]?.original}`);
+}

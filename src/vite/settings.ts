@@ -1,0 +1,60 @@
+import { readFileSync } from "node:fs";
+import { extensionOf } from "../core/names.js";
+import { defaultProvider } from "../folder/default-provider.js";
+import {
+  type Config,
+  detect,
+  dirsFrom,
+  findConfig,
+  loadConfig,
+  merged,
+  refuseUnknown,
+} from "../tooling/config.js";
+
+export interface VitePluginOptions extends Config {
+  /**
+   * The configuration file, from Vite's `root`. The plugin's own options win over it.
+   * @default "viewhound.config.js", if there is one
+   */
+  config?: string;
+  /**
+   * The folder of the views in URLs and in the build, under Vite's `base`.
+   * @default "views"
+   */
+  prefix?: string;
+}
+
+/** The plugin's options, the configuration file and what the views call for, taken together. */
+export interface Settings {
+  options: Config;
+  file: string | undefined;
+  /** Whether the provider is a Handlebars that nobody named, which the page must then import. */
+  detectedHandlebars: boolean;
+  /** The entry points that the page will import through the virtual module. */
+  entries: string[];
+  notes: string[];
+}
+
+export async function settingsOf(
+  root: string,
+  { config, ...own }: VitePluginOptions,
+): Promise<Settings> {
+  refuseUnknown(own, "The viewhound plugin", ["config"]);
+  const file = findConfig(root, config);
+  const base = file ? await loadConfig(file) : { dir: dirsFrom(root) };
+  const given = merged<Config>(base, { ...own, dir: own.dir && dirsFrom(root, own.dir) });
+  const notes: string[] = [];
+  const detected = await detect(given, (note) => notes.push(note));
+  const options = { ...given, ...detected };
+  options.provider ??= defaultProvider(extensionOf(options));
+
+  const imported = file
+    ? readFileSync(file, "utf8").match(/(?<=from\s*["'])viewhound\/[\w/-]+/g)
+    : [];
+  const entries = [
+    "viewhound",
+    ...(imported ?? []),
+    ...(detected.provider ? ["viewhound/handlebars"] : []),
+  ];
+  return { options, file, detectedHandlebars: !!detected.provider, entries, notes };
+}

@@ -1,0 +1,115 @@
+import { symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { cli, folderOf } from "../support/node.js";
+
+function inFolder(files, links = {}) {
+  const cwd = folderOf(files);
+  for (const [link, target] of Object.entries(links))
+    symlinkSync(join(cwd, target), join(cwd, link));
+  return (line, input) => cli(line.split(" "), { cwd, input });
+}
+
+test("with no configuration, .hbs files are read as Handlebars, and it says so", async () => {
+  const run = inFolder({
+    "views/a.hbs": "{{#if a}}in{{else}}out{{/if}}",
+    "views/node_modules/x/b.tpl": "{{",
+  });
+  const stderr = "viewhound: Reading the .hbs files as Handlebars, as no extension is set.\n";
+  expect(await run("render a")).toEqual({ code: 0, stdout: "out", stderr });
+  expect(await run("check")).toEqual({ code: 0, stdout: "1 template, no problems.\n", stderr });
+});
+
+test("with --extension .hbs they stay Mustache, with a warning that names the flag", async () => {
+  const run = inFolder({ "views/a.hbs": "{{#a}}in{{else}}out{{/a}}" });
+  expect(await run("render a --extension .hbs --data -", '{"a":true}')).toEqual({
+    code: 0,
+    stdout: "inout",
+    stderr: expect.stringMatching(/^[^\n]*--provider handlebars\.\n$/),
+  });
+});
+
+test("flags win over the configuration, whose folders start beside it", async () => {
+  const run = inFolder({
+    "site/other.mjs": 'export default { dir: ["theme", "base"], extension: ".html" }',
+    "site/theme/b.html": "theme",
+    "site/base/b.html": "base",
+    "site/base/a.html": "{{> b}}",
+  });
+  expect((await run("render a --config site/other.mjs")).stdout).toBe("theme");
+  expect((await run("render a --config site/other.mjs --views site/base")).stdout).toBe("base");
+  expect((await run("render a site/base --views site/theme")).stdout).toBe("base");
+  expect((await run("render site/base/b.html --config site/other.mjs")).stdout).toBe("base");
+  expect((await run("graph site/base/a.html")).stdout).toBe("a\n└─ b\n");
+});
+
+test.each([
+  ["export default { partialDir: 1 }", 'no option "partialDir". Did you mean "partialsDir"?'],
+  ["export const dir = 1", "default export"],
+  ["export default { provider: () => {} }", '"provider" must be'],
+  ["export default { dir: 7 }", '"dir" must be'],
+  ["export default {", "viewhound.config.mjs: "],
+])("the configuration %j is refused", async (text, message) => {
+  expect(await inFolder({ "viewhound.config.mjs": text, "views/a.tpl": "" })("check")).toEqual({
+    code: 1,
+    stdout: "",
+    stderr: expect.stringContaining(message),
+  });
+});
+
+test.each([
+  ["{{> .hidden}}", "is a dotfile"],
+  ["{{> out}}", '"followLinks" option (--follow-links)'],
+  ["{{> other}}", 'other.html, but the "extension" option (--extension) is ".tpl"'],
+  ["{{> UPPER}}", 'Did you mean "upper"? The letter case differs'],
+  ["{{> card}}", '"partialsDir" option (--partials-dir)'],
+  ["{{> atoms-photo:wide}}", "has a colon"],
+])("check and render give the true cause for %s", async (text, cause) => {
+  const files = [".hidden.tpl", "other.html", "upper.tpl", "partials/card.tpl", "../out.tpl"];
+  const run = inFolder(
+    { ...Object.fromEntries(files.map((file) => [`views/${file}`, ""])), "views/a.tpl": text },
+    { "views/out.tpl": "out.tpl" },
+  );
+  expect((await run("check")).stdout).toContain(cause);
+  expect((await run("render a")).stderr).toContain(cause);
+});
+
+test("--follow-links allows a link out, and a message names all folders", async () => {
+  const run = inFolder(
+    { "views/a.tpl": "{{> b}}", "theme/c.tpl": "", "b.tpl": "out" },
+    { "views/b.tpl": "b.tpl" },
+  );
+  expect((await run("render a --follow-links")).stdout).toBe("out");
+  expect((await run("render nope --views theme --views views")).stderr).toContain(
+    '"theme" or "views"',
+  );
+});
+
+test("the data's encoding has a flag of its own, which the error names", async () => {
+  const run = inFolder({
+    "views/a.tpl": "Café {{a}}",
+    "d.json": Buffer.from('{"a":"Café"}', "latin1"),
+  });
+  expect((await run("render a --data d.json")).stderr).toContain("--data-encoding");
+  expect((await run("render a --data d.json --data-encoding windows-1252")).stdout).toBe(
+    "Café Café",
+  );
+});
+
+test.each([
+  ["{{> p one two}}", 1],
+  ["{{> p one x=2}}", 0],
+  ['{{#> card foot=true}}{{#*inline "footer"}}{{/inline}}{{/card}}{{> card}}', 0],
+  ["{{> frame}}", 1],
+  ['{{#*inline "body"}}{{/inline}}{{> frame}}', 0],
+])("check and render agree on %s", async (a, code) => {
+  const run = inFolder({
+    "views/a.hbs": a,
+    "views/b.hbs":
+      '{{#> frame}}{{#*inline "body"}}{{/inline}}{{#*inline "footer"}}{{/inline}}{{/frame}}',
+    "views/frame.hbs": "{{> body}}",
+    "views/card.hbs": "{{#if foot}}{{> footer}}{{/if}}",
+    "views/p.hbs": "",
+  });
+  expect([(await run("check")).code, (await run("render a")).code]).toEqual([code, code]);
+});
