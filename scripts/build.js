@@ -1,3 +1,4 @@
+// Runs as `postprepare`, which an install from git triggers too, and npm does not warn of.
 import { chmodSync, copyFileSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { installIfMissing, root, runTool } from "./run.js";

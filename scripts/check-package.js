@@ -1,11 +1,10 @@
 // Installs the package outside the checkout, packed and from git, and renders a view with each.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { root, run } from "./run.js";
+import { outputOf, root, run } from "./run.js";
+import { pack, projectOf } from "./scratch.js";
 
 const PROGRAM = `
   import { RenderingEngine, ViewResolver } from "viewhound";
@@ -20,31 +19,38 @@ const PROGRAM = `
   const engine = new RenderingEngine(new ViewResolver({ sources: [files("views")] }));
   process.stdout.write(await engine.renderToString("page", { who: "<you>" }));`;
 
-const scratch = mkdtempSync(join(tmpdir(), "viewhound-package-"));
-process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+function deadLinks(folder) {
+  const pages = ["README.md", ...readdirSync(join(folder, "docs")).map((file) => `docs/${file}`)];
+  return pages
+    .filter((page) => page.endsWith(".md"))
+    .flatMap((page) =>
+      (readFileSync(join(folder, page), "utf8").match(/(?<=\]\()(?!https:)[^)#]+/g) ?? []).filter(
+        (link) => !existsSync(join(folder, dirname(page), link)),
+      ),
+    );
+}
 
-run("npm", ["pack", "--silent", "--pack-destination", scratch]);
-const tarball = join(scratch, readdirSync(scratch)[0]);
+const tarball = pack();
 run("npm", ["exec", "--", "publint", "--strict", tarball]);
 run("npm", ["exec", "--", "attw", "--profile", "esm-only", "--format", "ascii", tarball]);
 
 for (const [kind, spec] of Object.entries({ packed: tarball, git: `git+${pathToFileURL(root)}` })) {
-  const cwd = join(scratch, kind);
-  mkdirSync(join(cwd, "views"), { recursive: true });
-  const files = {
-    "package.json": '{"type":"module"}',
+  const cwd = projectOf(kind, {
     "main.js": PROGRAM,
     "views/page.tpl": "Hello, {{> who}}",
     "views/who.tpl": "{{who}}",
-  };
-  for (const [file, text] of Object.entries(files)) writeFileSync(join(cwd, file), text);
+  });
   run("npm", ["install", spec], { cwd });
 
-  const output = (command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8" });
-  assert.equal(output(process.execPath, "main.js"), "Hello, &lt;you&gt;");
+  assert.equal(outputOf(process.execPath, ["main.js"], { cwd }), "Hello, &lt;you&gt;");
   assert.equal(
-    output(join(cwd, "node_modules/.bin/viewhound"), "check"),
+    outputOf("npm", ["exec", "--no", "--", "viewhound", "check"], { cwd }),
     "2 templates, no problems.\n",
   );
+  const installed = join(cwd, "node_modules/viewhound");
+  assert.deepEqual(deadLinks(installed), []);
+  // npm warns of each of these.
+  const { scripts } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
+  assert.doesNotMatch(Object.keys(scripts).join(" "), /\b(prepare|(pre|post)?install)\b/);
   console.log(`The ${kind} package renders a view.`);
 }

@@ -1,22 +1,33 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, win32 } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
 /** Runs a command, and ends this process if it fails. */
 export function run(command, args, options = {}) {
-  // npm is a batch file on Windows, which only a shell can start.
-  const shell = command === "npm" && process.platform === "win32";
-  const { status, error } = spawnSync(command, args, {
+  const { status, error, stdout } = spawnSync(...commandLine(command, args), {
     cwd: root,
     stdio: "inherit",
-    shell,
     ...options,
   });
   if (error) console.error(`Could not run ${command}: ${error.message}`);
   if (status !== 0) process.exit(status ?? 1);
+  return stdout;
+}
+
+/** npm is a batch file on Windows. A shell would split its arguments at spaces, so Node runs its script. */
+export function commandLine(command, args, { platform, execPath, env } = process) {
+  if (command !== "npm" || platform !== "win32") return [command, args];
+  const beside = win32.join(execPath, "../node_modules/npm/bin/npm-cli.js");
+  const script = env.npm_execpath?.endsWith("npm-cli.js") ? env.npm_execpath : beside;
+  return [execPath, [script, ...args]];
+}
+
+/** The same, for what the command prints. */
+export function outputOf(command, args, options) {
+  return run(command, args, { stdio: ["ignore", "pipe", "inherit"], encoding: "utf8", ...options });
 }
 
 /** Runs a script of an installed package, such as "vitest/vitest.mjs". */

@@ -64,6 +64,38 @@ export function measure() {
   );
 }
 
+/** Times the removal of `count` modules, each of which has started a shadow root of its own. */
+async function stopShadows(count) {
+  let stops = 0;
+  class Shadowed extends Module {
+    start() {
+      const shadow = this.element.attachShadow({ mode: "open" });
+      return this.render("empty", {}, shadow);
+    }
+    stop() {
+      stops++;
+    }
+  }
+  const engine = new RenderingEngine(new ViewResolver({ sources: [memory({ empty: "<p></p>" })] }));
+  const app = new Application({ engine, modules: { item: Shadowed } });
+  const root = document.body.appendChild(document.createElement("div"));
+  root.innerHTML = '<div data-modules="item"></div>'.repeat(count);
+  await app.start(root);
+  globalThis.gc();
+  const begin = performance.now();
+  root.replaceChildren();
+  await Promise.resolve();
+  const ms = performance.now() - begin;
+  if (stops !== count) throw new Error(`Only ${stops} stopped`);
+  app.stop();
+  root.remove();
+  return ms;
+}
+
+export function measureShadows() {
+  return inTurns({ "1,000": () => stopShadows(1000), "4,000": () => stopShadows(4000) }, 5);
+}
+
 /** How many stopped modules and their elements outlive a collection, with the application alive. */
 export async function retained() {
   const references = [];

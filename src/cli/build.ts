@@ -13,7 +13,7 @@ export const build: Command = {
   async run(flags) {
     const out = required(flags.out, "--out DIR");
     const survey = surveyOf(await optionsOf(flags));
-    const { views, templates, problems } = survey;
+    const { views, problems } = survey;
     if (views.folders.some(({ path }) => pathInside(path, resolve(out)) !== undefined))
       throw new UsageError(
         "--out must be outside the views, or the next build would read this one.",
@@ -22,8 +22,10 @@ export const build: Command = {
     for (const problem of problems) console.error(describe(problem));
     if (problems.length > 0)
       throw new Error(`${count(problems.length, "problem")}; nothing was written.`);
-    await writeBuild(buildOf(survey), out);
-    console.log(`Built ${count(templates.size, "template")} and ${join(out, MANIFEST_FILE)}.`);
+    const built = buildOf(survey);
+    await writeBuild(built, out);
+    const { length } = Object.keys(built.manifest.templates);
+    console.log(`Built ${count(length, "template")} and ${join(out, MANIFEST_FILE)}.`);
     return 0;
   },
 };

@@ -1,19 +1,21 @@
-import { createReadStream } from "node:fs";
+import { accessSync, constants } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { pipeline } from "node:stream/promises";
-import { lookup } from "mrmime";
-import type { Folder } from "../folder/folder.js";
+import { extname } from "node:path";
+import sirv from "sirv";
+import { type Folder, pathInside, real } from "../folder/folder.js";
 import { notice, refusal } from "../server/answer.js";
 import { pathOf, send } from "../server/middleware.js";
 import { decodePath } from "../server/request.js";
 
-/** Serves the pages and scripts around the views, under the same rules of what may be reached. */
+const TEXT_TYPES: Record<string, string> = { ".css": "css", ".js": "javascript", ".txt": "plain" };
+
+/** Serves the pages and scripts around the views. sirv would follow any link, so the folder decides. */
 export async function servePublic(
   folder: Folder,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  const { method } = request;
+  const { method, url = "" } = request;
   if (method !== "GET" && method !== "HEAD") return send(response, refusal(405));
   const path = decodePath(pathOf(request));
   if (path === undefined) return send(response, refusal(400));
@@ -22,14 +24,22 @@ export async function servePublic(
   const found = folder.find(file);
   if (!found) {
     const isFolder = folder.find(`${file}/index.html`);
-    const location = `${pathOf(request)}/`;
+    const location = url.replace(/\?|$/, "/$&");
     return send(response, isFolder ? notice(302, "Add a slash.", { location }) : refusal(404));
   }
-  const type = lookup(file) ?? "application/octet-stream";
-  response.writeHead(200, {
-    "content-type": type.startsWith("text/") ? `${type}; charset=utf-8` : type,
-    "content-length": found.size,
-    "cache-control": "no-cache",
-  });
-  await pipeline(createReadStream(found.path), response);
+  // sirv leaves the error of a stream unhandled, which would end the process.
+  accessSync(found.path, constants.R_OK);
+  if (!isPlainRange(request.headers.range)) delete request.headers.range;
+  const type = TEXT_TYPES[extname(file)];
+  if (type) response.setHeader("content-type", `text/${type}; charset=utf-8`);
+
+  const root = real(folder.path) as string;
+  request.url = encodeURI(`/${pathInside(root, found.path)}`);
+  sirv(root, { dev: true, etag: true, extensions: [] })(request, response);
+}
+
+/** sirv misreads any other range, and a server is free to ignore one. */
+function isPlainRange(range = ""): boolean {
+  const [, start, end] = /^bytes=(\d+)-(\d*)$/.exec(range) ?? [];
+  return Number(start) <= Number(end || Infinity);
 }

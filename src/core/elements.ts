@@ -16,11 +16,19 @@ const PAST_FIELDS = {
   },
 };
 
+/** A selector for an attribute's exact value. Some test DOMs have no `CSS.escape`. */
+export function withAttribute(name: string, value: string): string {
+  return `[${name}="${`${value}`.replace(/["\\\n\r\f]/g, (special) => `\\${special.charCodeAt(0).toString(16)} `)}"]`;
+}
+
 /** The element with this id, else the first that matches it as a selector. */
 export function findElement(query: string, root: ParentNode = document): Element | null {
-  const scope = native(root);
+  return first(withAttribute("id", query), root) ?? first(query, root);
+}
+
+function first(selector: string, root: ParentNode): Element | null {
   try {
-    return scope.querySelector(`[id="${CSS.escape(query)}"]`) ?? scope.querySelector(query);
+    return native(root).querySelector(selector);
   } catch {
     // An id such as "1st" or "a/b" is no valid selector.
     return null;

@@ -72,6 +72,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** For an error that no caller can be given. Node and some test DOMs have no `reportError`. */
+export function report(error: unknown): void {
+  (globalThis.reportError ?? console.error)(error);
+}
+
 /** Any thrown value as a ViewError with more details. `code` is for values that have none. */
 export function restate(error: unknown, code: ViewErrorCode, details: ViewErrorDetails): ViewError {
   return error instanceof ViewError

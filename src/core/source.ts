@@ -24,6 +24,8 @@ export interface LoadOptions {
   /** Fires when nobody waits for the template any more. */
   signal?: AbortSignal;
   limits?: Limits;
+  /** Says that a copy in a cache on the way may be stale, and must be checked first. */
+  revalidate?: boolean;
 }
 
 export type LoadResult = string | Template | LoadedText | undefined;

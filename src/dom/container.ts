@@ -1,3 +1,4 @@
+/// <reference lib="dom" preserve="true" />
 import { native } from "../core/elements.js";
 
 /** A node whose children a render writes. */

@@ -1,5 +1,5 @@
 import { native } from "../core/elements.js";
-import { restate } from "../core/errors.js";
+import { report, restate } from "../core/errors.js";
 import { abortable, cancellable, ignore, isThenable, type MaybePromise } from "../core/promises.js";
 import type { Container } from "../dom/container.js";
 import type { ViewRenderOptions } from "../resolver/view.js";
@@ -127,11 +127,11 @@ export class RenderingEngine {
       const again = new Turn(element, { replaces: false });
       again.ready
         .then(() => again.isHeld && this.#place(html, again, { view, inject }))
-        .catch(reportError);
+        .catch(report);
     }
     const result = this.#place(html, turn, { view, inject });
     if (!isThenable(result)) return result;
-    result.then(ignore, reportError);
+    result.then(ignore, report);
     return { html, element, injected: true };
   }
 

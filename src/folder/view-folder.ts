@@ -46,6 +46,11 @@ export interface ViewFolderOptions extends FilesOptions {
    * @default "main", if there is one
    */
   defaultLayout?: string | false;
+  /**
+   * Templates and folders, inside `dir`, that the view server and the build leave out.
+   * @example ["layouts", "mail"]
+   */
+  serverOnly?: readonly string[];
   limits?: Partial<Limits>;
 }
 
@@ -63,6 +68,7 @@ export class ViewFolder {
   readonly extension: string;
   readonly limits: Limits;
   readonly provider: Provider;
+  readonly #serverOnly: string[];
 
   constructor(options: ViewFolderOptions) {
     const { dir = "views", provider = defaultProvider(extensionOf(options)) } = options;
@@ -71,6 +77,13 @@ export class ViewFolder {
     this.extension = extensionOf(options);
     this.limits = withDefaults(options.limits);
     this.provider = provider.configure?.(options) ?? provider;
+    this.#serverOnly = [options.serverOnly ?? []].flat().map((written) => {
+      if (written.includes("*"))
+        throw new TypeError(
+          `"serverOnly" takes names and folders, and no pattern like "${written}".`,
+        );
+      return `${normalizeName(written, "", this.extension).toLowerCase()}/`;
+    });
   }
 
   /** The folders, for a message. */
@@ -101,6 +114,12 @@ export class ViewFolder {
     }
     this.#requireFolder();
     return undefined;
+  }
+
+  /** Without regard to letter case, as the disk may have none. */
+  isServerOnly(name: string): boolean {
+    const path = `${name.toLowerCase()}/`;
+    return this.#serverOnly.some((start) => path.startsWith(start));
   }
 
   /** Why a file that looks like the template is not read, if there is one. */

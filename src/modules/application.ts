@@ -1,4 +1,5 @@
 import { native } from "../core/elements.js";
+import { report } from "../core/errors.js";
 import type { RenderingEngine } from "../engine/rendering-engine.js";
 import { attempt, ModuleError } from "./errors.js";
 import type { BeforeRender, Host } from "./host.js";
@@ -44,12 +45,7 @@ export class Application {
   #run = { isReady: false };
 
   constructor(options: ApplicationOptions = {}) {
-    const {
-      engine,
-      defaults,
-      beforeRender = [],
-      onError = (error): void => reportError(error),
-    } = options;
+    const { engine, defaults, beforeRender = [], onError = report } = options;
     this.#host = {
       engine,
       defaults,
@@ -59,7 +55,7 @@ export class Application {
       services: serviceContext(options.services ?? {}, options.config ?? {}),
       writers: new WeakMap(),
       report: (error, topic) => {
-        attempt(() => onError(error, error.element), reportError);
+        attempt(() => onError(error, error.element), report);
         // A failing listener for errors would otherwise hear of its own failure, for ever.
         if (!topic?.startsWith("error.")) this.publish(`error.${error.code}`, error);
       },

@@ -1,4 +1,5 @@
 import { messageOf, quote } from "../core/errors.js";
+import { isThenable } from "../core/promises.js";
 
 /** What a module was doing when it failed. The application publishes it as `error.<code>`. */
 export type ModuleErrorCode =
@@ -33,7 +34,7 @@ export class ModuleError extends Error {
 export function attempt(work: () => unknown, report: (error: unknown) => void): void {
   try {
     const result = work();
-    if (result instanceof Promise) result.catch(report);
+    if (isThenable(result)) result.then(undefined, report);
   } catch (error) {
     report(error);
   }

@@ -1,4 +1,4 @@
-import { native } from "../core/elements.js";
+import { native, withAttribute } from "../core/elements.js";
 import type { RenderOptions, RenderResult } from "../engine/rendering-engine.js";
 import type { Target } from "../engine/target.js";
 import { ownerOf } from "./attributes.js";
@@ -128,7 +128,7 @@ export class Module<Options extends object = Declared<object>> {
 
   /** All of this module's elements with this `data-name`. */
   namedAll<Found extends Element = HTMLElement>(name: string): Found[] {
-    return this.findAll<Found>(`[data-name="${CSS.escape(name)}"]`);
+    return this.findAll<Found>(withAttribute("data-name", name));
   }
 
   publish(topic: string, data?: unknown): void {

@@ -23,7 +23,8 @@ export function watchTriggers(
   let hasFired = triggers.length === 0;
   const fire = (cause?: unknown): void => {
     hasFired = true;
-    wake(cause instanceof Event);
+    // Not `instanceof`: the event may come from a frame.
+    wake(!!(cause as Event | undefined)?.type);
   };
 
   mediaOf(element)?.addEventListener("change", () => hasFired && wake(true), { signal });
@@ -46,5 +47,6 @@ export function watchTriggers(
 
 function mediaOf(element: Element): MediaQueryList | undefined {
   const query = native(element).getAttribute("data-module-media");
-  return query ? matchMedia(query) : undefined;
+  // A test DOM may have no media queries.
+  return query ? globalThis.matchMedia?.(query) : undefined;
 }

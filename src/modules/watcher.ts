@@ -5,6 +5,7 @@ import { MODULES, within, wordsOf } from "./attributes.js";
 import type { Host } from "./host.js";
 import type { Lineage } from "./lineage.js";
 import type { Page } from "./page.js";
+import { Roots } from "./roots.js";
 
 const CHANGES = {
   subtree: true,
@@ -19,8 +20,8 @@ export class Watcher {
   readonly #page: Page;
   readonly #host: Host;
   readonly #actions: Actions;
-  /** Each root, and the document, shadow root or detached tree that it was found in. */
-  readonly #roots = new Map<Node, { tree: Node; wasConnected: boolean }>();
+  readonly #roots = new Roots();
+  #observed = new WeakSet<Node>();
   #observer: MutationObserver | undefined;
 
   constructor(page: Page, host: Host) {
@@ -36,7 +37,7 @@ export class Watcher {
   /** Starts the modules under a node, and from now on those that arrive there. */
   watch(node: Node): void {
     this.flush();
-    if (!this.#covers(node)) this.#addRoot(node);
+    if (!this.#roots.covers(node)) this.#addRoot(node);
     this.#actions.scan(node);
     this.#page.add(within(node, MODULES).map((element) => [element, undefined]));
   }
@@ -44,17 +45,13 @@ export class Watcher {
   /** Takes in a node that a module has rendered, which may lie outside every root. */
   adopt(node: Node): void {
     this.flush();
-    if (this.#roots.size > 0 && native(node).isConnected && !this.#covers(node)) this.watch(node);
+    if (this.#roots.size > 0 && native(node).isConnected && !this.#roots.covers(node))
+      this.watch(node);
   }
 
   /** Gives up the roots under a node, or else all. */
   unwatch(node?: Node): void {
-    for (const root of this.#roots.keys())
-      if (!node || native(node).contains(root)) this.#removeRoot(root);
-    if (this.#roots.size === 0) this.#observer?.disconnect();
-    for (const { element } of this.#page.mountsIn(node)) {
-      if (!this.#covers(element)) this.#page.remove(element, () => true);
-    }
+    this.#drop(this.#roots.under(node), node);
   }
 
   /** Applies the changes so far: first every stop, then every start. */
@@ -73,38 +70,50 @@ export class Watcher {
         for (const element of within(node, MODULES)) touched.set(element, writer);
       }
     }
-    for (const [root, { wasConnected }] of records.length > 0 ? this.#roots : []) {
-      if (wasConnected === native(root).isConnected) continue;
-      if (wasConnected) this.unwatch(root);
-      else this.#addRoot(root);
+    for (const root of records.length > 0 ? this.#roots.moved() : []) {
+      if (native(root).isConnected) this.#addRoot(root);
+      else this.#drop([root], root);
     }
 
     for (const element of touched.keys()) {
       if (this.#page.mountsOn(element).length === 0) continue;
-      const names = this.#covers(element) ? wordsOf(element, "data-modules") : [];
+      const names = this.#roots.covers(element) ? wordsOf(element, "data-modules") : [];
       this.#page.remove(element, ({ name }) => !names.includes(name));
     }
-    this.#page.add([...touched].filter(([element]) => this.#covers(element)));
+    this.#page.add([...touched].filter(([element]) => this.#roots.covers(element)));
   }
 
   #addRoot(root: Node): void {
     this.#removeRoot(root);
-    const tree = native(root).getRootNode();
-    this.#roots.set(root, { tree, wasConnected: native(root).isConnected });
+    const tree = this.#roots.add(root);
     this.#observer ??= new MutationObserver((records) => this.flush(records));
-    this.#observer.observe(tree, CHANGES);
     // A shadow tree or a detached one does not notice that it enters or leaves the page.
-    this.#observer.observe(native(root).ownerDocument ?? root, CHANGES);
+    for (const node of [tree, native(root).ownerDocument ?? root]) {
+      // Observing a node again has the browser go through all the others.
+      if (!this.#observed.has(node)) this.#observer.observe(node, CHANGES);
+      this.#observed.add(node);
+    }
     native(tree).addEventListener("viewhound:rendered", this.#onRendered);
     this.#actions.listen(tree);
   }
 
   #removeRoot(root: Node): void {
-    const tree = this.#roots.get(root)?.tree;
-    this.#roots.delete(root);
-    if (!tree || [...this.#roots.values()].some((other) => other.tree === tree)) return;
+    const tree = this.#roots.delete(root);
+    if (!tree) return;
     native(tree).removeEventListener("viewhound:rendered", this.#onRendered);
     this.#actions.unlisten(tree);
+  }
+
+  /** Gives up roots, and the modules under `node` that no other root covers. */
+  #drop(roots: Node[], node: Node | undefined): void {
+    for (const root of roots) this.#removeRoot(root);
+    if (this.#roots.size === 0) {
+      this.#observer?.disconnect();
+      this.#observed = new WeakSet();
+    }
+    for (const { element } of this.#page.mountsIn(node)) {
+      if (!this.#roots.covers(element)) this.#page.remove(element, () => true);
+    }
   }
 
   readonly #onRendered = (event: Event): void => {
@@ -116,11 +125,4 @@ export class Watcher {
     this.flush();
     for (const mount of before) if (mount.element !== target) mount.update();
   };
-
-  #covers(node: Node): boolean {
-    for (let next: Node | null = node; next; next = native(next).parentNode) {
-      if (this.#roots.has(next)) return true;
-    }
-    return false;
-  }
 }

@@ -1,4 +1,4 @@
-import { isNotFound, restate, ViewError } from "../core/errors.js";
+import { isNotFound, report, restate, ViewError } from "../core/errors.js";
 import { entryOf } from "../core/formats.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { isThenable, type MaybePromise } from "../core/promises.js";
@@ -26,6 +26,8 @@ export interface Along extends LoadedText {
 
 /** Asks the sources for one name, in order, and compiles the answer. */
 export class Loader {
+  /** From then on, a copy in a source's own cache may be older than the resolver allows. */
+  staleAt = Infinity;
   readonly #sources: readonly Source[];
   readonly #provider: Provider;
   readonly #limits: Limits;
@@ -50,6 +52,7 @@ export class Loader {
     { along, isSync }: { along?: Along; isSync?: boolean },
   ): MaybePromise<Loaded> {
     const start = performance.now();
+    const options = { signal, limits: this.#limits, revalidate: Date.now() >= this.staleAt };
 
     const ask = (index: number, miss?: ViewError): MaybePromise<Loaded> => {
       signal.throwIfAborted();
@@ -78,8 +81,7 @@ export class Loader {
       let result: MaybePromise<LoadResult>;
       try {
         const method = (isSync && source.loadSync) || source.load;
-        if (text === undefined)
-          result = method.call(source, name, { signal, limits: this.#limits });
+        if (text === undefined) result = method.call(source, name, options);
         else result = text === null ? undefined : { text, url: along?.url };
       } catch (error) {
         return onFailure(error);
@@ -119,7 +121,7 @@ export class Loader {
       this.#onLoad?.(event);
     } catch (error) {
       // An observer's fault is no reason to fail the render.
-      (globalThis.reportError ?? console.error)(error);
+      report(error);
     }
   }
 }

@@ -78,7 +78,9 @@ export class ViewResolver {
       limits,
       options.onLoad,
     );
-    this.#cache = new Cache({ ...((cache || { max: 0 }) as CacheOptions) });
+    const cacheOptions = { ...((cache || { max: 0, maxAge: 0 }) as CacheOptions) };
+    this.#loader.staleAt = Date.now() + (cacheOptions.maxAge ?? Infinity);
+    this.#cache = new Cache(cacheOptions);
     this.#store = new Store(this.#loader, this.#cache);
     this.#library = {
       limits,
@@ -140,6 +142,7 @@ export class ViewResolver {
   /** Forgets one template, or all, so that the next render loads it again. */
   invalidate(name?: string): void {
     this.#store.invalidate(name === undefined ? name : nameOf(this.#library, name));
+    this.#loader.staleAt = 0;
     for (const source of this.#sources) source.invalidate?.();
   }
 

@@ -8,6 +8,7 @@ const REFUSALS = {
   400: "The URL is malformed.",
   404: "There is no such file.",
   405: "Use GET or HEAD.",
+  412: "The file has no strong ETag.",
 };
 
 export function refusal(status: keyof typeof REFUSALS): Answer {

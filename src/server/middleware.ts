@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { type Dirs, withDir } from "../folder/view-folder.js";
 import { type Answer, refusal } from "./answer.js";
+import { mountOf } from "./mount.js";
 import { ViewServer, type ViewServerOptions } from "./view-server.js";
 
 /** Fits Express, Connect and `http.createServer`. */
@@ -18,29 +19,35 @@ export function viewMiddleware(
   const options = withDir(dir, more);
   const server = new ViewServer(options);
 
-  return (request, response, next) => {
-    const { method = "GET", headers, baseUrl } = request as IncomingMessage & { baseUrl?: string };
-    const path = pathOf(request);
-    // Express takes the path that a middleware is mounted at off the URL.
-    const isMountedAtPrefix =
-      baseUrl &&
-      (baseUrl.endsWith(server.prefix) ||
-        !(options.prefix || path.startsWith(`${server.prefix}/`)));
+  async function answerTo(request: IncomingMessage): Promise<Answer | undefined> {
+    const { method = "GET", headers } = request;
+    const { prefix } = server;
+    const under = (start: string): Promise<Answer | undefined> =>
+      server.answer(method, pathOf(request), (name) => headers[name]?.toString(), start);
+    const { path, isOwn } = mountOf(request, middleware);
+    if (path.endsWith(prefix)) return under("");
+    if (options.prefix !== undefined && path && prefix.startsWith(`${path}/`))
+      return (await under(prefix.slice(path.length))) ?? under(prefix);
+    if (options.prefix !== undefined || isOwn === false) return under(prefix);
 
-    server
-      .answer(
-        method,
-        path,
-        (name) => headers[name]?.toString(),
-        isMountedAtPrefix ? "" : server.prefix,
-      )
+    // Where the path may be an app's, its pages must get through.
+    const isPage = !isOwn && headers.accept?.includes("text/html");
+    const direct = isPage ? undefined : await under("");
+    if (direct && direct.status !== 404 && (isOwn || direct.status < 400)) return direct;
+    return (await under(prefix)) ?? (isOwn ? direct : undefined);
+  }
+
+  const middleware: ViewMiddleware = (request, response, next) => {
+    answerTo(request)
       .then((answer) => (answer || !next ? send(response, answer ?? refusal(404)) : next()))
       .catch((error: Error) => (next ? next(error) : response.destroy(error)));
   };
+  return middleware;
 }
 
 export function pathOf({ url = "" }: IncomingMessage): string {
-  return url.replace(/\?.*/s, "");
+  // A request through a proxy may have the whole URL for its target.
+  return url.replace(/^https?:\/\/[^/?]*|\?.*/gis, "");
 }
 
 export function send(response: ServerResponse, { status, headers, body }: Answer): void {

@@ -14,6 +14,7 @@ export interface Built {
 export function represent(views: ViewFolder, name: string, asPack: boolean): Built | undefined {
   const paths = new Set<string>();
   const read = (wanted: string): Buffer | undefined => {
+    if (views.isServerOnly(wanted)) return undefined;
     const file = wanted + views.extension;
     for (const { path } of views.folders)
       paths.add(join(path, file)).add(join(path, file.normalize("NFD")));

@@ -1,3 +1,8 @@
+import fresh from "fresh";
+import Negotiator from "negotiator";
+import { PACK_TYPE } from "../core/formats.js";
+import type { Coding } from "./representation.js";
+
 /** The path of a URL, decoded; `undefined` if it is malformed or hides a separator in a segment. */
 export function decodePath(path: string): string | undefined {
   try {
@@ -10,18 +15,28 @@ export function decodePath(path: string): string | undefined {
   }
 }
 
-/** Whether a header such as `Accept` names a value, and does not refuse it with `q=0`. */
-export function accepts(header: string | undefined, value: string): boolean {
-  return (header ?? "")
-    .toLowerCase()
-    .split(",")
-    .some((item) => {
-      const [name, ...parameters] = item.split(";").map((part) => part.trim());
-      return name === value && !parameters.some((parameter) => /^q=0(\.0*)?$/.test(parameter));
-    });
+/** Only a client that names the pack's type gets one: a wildcard takes the plain text. */
+export function wantsPack(accept = ""): boolean {
+  const types = ["text/plain", PACK_TYPE].map((type) => `${type};charset=utf-8`);
+  return (
+    accept.toLowerCase().includes(PACK_TYPE) && negotiate({ accept }).mediaType(types) === types[1]
+  );
 }
 
-/** The weak comparison of `If-None-Match`. */
-export function matchesEtag(header: string | undefined, etag: string): boolean {
-  return (header ?? "").split(",").some((tag) => ["*", etag, etag.slice(2)].includes(tag.trim()));
+/** The coding that the client likes best, if it likes one better than none. */
+export function codingFor(accepted: string | undefined): Coding | undefined {
+  const codings = ["br", "gzip", "identity"];
+  // Its types lack `preferred`, which settles a tie.
+  const args = [codings, { preferred: codings }] as unknown as [string[]];
+  const best = negotiate({ "accept-encoding": accepted }).encoding(...args);
+  return best === "identity" ? undefined : (best as Coding | undefined);
+}
+
+/** Asked of the validator alone: `Cache-Control: no-cache` is for caches, and not for us. */
+export function isFresh(ifNoneMatch: string | undefined, etag: string): boolean {
+  return fresh({ "if-none-match": ifNoneMatch }, { etag });
+}
+
+function negotiate(headers: Record<string, string | undefined>): Negotiator {
+  return new Negotiator({ headers });
 }

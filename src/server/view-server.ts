@@ -1,12 +1,11 @@
 import { ViewError } from "../core/errors.js";
-import { PACK_TYPE } from "../core/formats.js";
 import { withoutExtension } from "../core/names.js";
 import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
 import { type Answer, notice, refusal, withBody } from "./answer.js";
 import { AnswerCache } from "./answer-cache.js";
 import { represent } from "./pack.js";
 import type { Representation } from "./representation.js";
-import { accepts, decodePath, matchesEtag } from "./request.js";
+import { codingFor, decodePath, isFresh, wantsPack } from "./request.js";
 
 export interface ViewServerOptions extends ViewFolderOptions {
   /**
@@ -24,7 +23,7 @@ export interface ViewServerOptions extends ViewFolderOptions {
    * @default "no-cache"
    */
   cacheControl?: string;
-  /** The origin that may load the views, or `true` for any. */
+  /** The origin that may load the views, also with credentials, or `true` for any without. */
   cors?: boolean | string;
 }
 
@@ -36,6 +35,14 @@ const MIN_COMPRESSED_BYTES = 256;
 /** With a slash before it and none after it; empty for the root. */
 export function prefixOf({ prefix = "/views" }: { prefix?: string }): string {
   return new URL(`http://host/${prefix.replace(/^\/+/, "")}`).pathname.replace(/\/+$/, "");
+}
+
+function corsHeaders(origin: true | string): Record<string, string> {
+  if (origin === true || origin === "*") return { "access-control-allow-origin": "*" };
+  return {
+    "access-control-allow-origin": origin.replace(/\/$/, ""),
+    "access-control-allow-credentials": "true",
+  };
 }
 
 /** Answers requests for views, whatever kind of server received them. */
@@ -55,7 +62,7 @@ export class ViewServer {
       !(typeof cache === "boolean" ? cache : process.env.NODE_ENV === "production"),
     );
     this.#cacheControl = options.cacheControl ?? "no-cache";
-    this.#cors = cors ? { "access-control-allow-origin": cors === true ? "*" : cors } : undefined;
+    this.#cors = cors ? corsHeaders(cors) : undefined;
   }
 
   /** Gives `undefined` for a path that is not a template's. `path` is still percent-encoded. */
@@ -76,12 +83,18 @@ export class ViewServer {
 
   async #answer(method: string, file: string, header: HeaderOf): Promise<Answer> {
     if (method === "OPTIONS" && this.#cors) {
-      return { status: 204, headers: { "access-control-allow-headers": "*, authorization" } };
+      // With credentials, `*` is no wildcard.
+      const allowed = header("access-control-request-headers") ?? "*, authorization";
+      const headers = {
+        "access-control-allow-headers": allowed,
+        vary: "Access-Control-Request-Headers",
+      };
+      return { status: 204, headers };
     }
     if (method !== "GET" && method !== "HEAD") return refusal(405);
 
     const name = withoutExtension(file, this.#views.extension).normalize();
-    const asPack = accepts(header("accept"), PACK_TYPE);
+    const asPack = wantsPack(header("accept"));
     try {
       const found = this.#cache.get(`${asPack}:${name}`, () =>
         represent(this.#views, name, asPack),
@@ -102,11 +115,11 @@ export class ViewServer {
       vary: "Accept, Accept-Encoding",
       "cache-control": this.#cacheControl,
     };
-    if (matchesEtag(header("if-none-match"), found.etag)) return { status: 304, headers };
+    // It compares strongly, which a weak tag never passes.
+    if ((header("if-match") ?? "*") !== "*") return refusal(412);
+    if (isFresh(header("if-none-match"), found.etag)) return { status: 304, headers };
 
-    const coding = (["br", "gzip"] as const).find((name) =>
-      accepts(header("accept-encoding"), name),
-    );
+    const coding = codingFor(header("accept-encoding"));
     if (!coding || found.bytes.length < MIN_COMPRESSED_BYTES)
       return withBody(200, found.type, found.bytes, headers);
     return withBody(200, found.type, await found.compress(coding), {

@@ -1,10 +1,10 @@
-import { findElement, native } from "../core/elements.js";
+import { findElement, native, withAttribute } from "../core/elements.js";
 import { quote, ViewError } from "../core/errors.js";
 import { BUNDLE_FACTOR, DEFAULT_LIMITS } from "../core/limits.js";
 import { extensionOf } from "../core/names.js";
 import { type MaybePromise, Once } from "../core/promises.js";
 import type { LoadedText, LoadOptions, LoadResult, Source } from "../core/source.js";
-import { asBundleFailure, type HttpOptions, http } from "./http.js";
+import { asBundleFailure, type HttpOptions, HttpSource, pageUrl } from "./http.js";
 
 /** The options of `http()` apply to the requests that `url` and `data-template-url` cause. */
 export interface EmbeddedOptions extends HttpOptions {
@@ -26,11 +26,14 @@ export function embedded(options: EmbeddedOptions = {}): Source {
   const { container, url, createHTML = String } = options;
   const extension = extensionOf(options);
   const file = new Once<ParentNode>();
+  const page = pageUrl();
+  const http = (own: HttpOptions): Source => new HttpSource({ ...options, ...own }, page);
 
   function find(name: string, root: ParentNode): Element | undefined {
-    const selector = [name, name + extension, name.normalize("NFD")]
-      .map(CSS.escape)
-      .map((value) => `[data-template-name="${value}"],[id="${value}"]`);
+    const selector = [name, name + extension, name.normalize("NFD")].flatMap((value) => [
+      withAttribute("data-template-name", value),
+      withAttribute("id", value),
+    ]);
     return [...native(root).querySelectorAll(selector.join())].find((element) =>
       native(element).localName === "script"
         ? !CODE_TYPES.test(element.getAttribute("type") ?? "")
@@ -42,7 +45,9 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     const root = typeof container === "string" ? findElement(container) : (container ?? document);
     if (!root)
       throw new ViewError("load-failed", `no element matches the container ${quote(container)}.`);
-    return root instanceof HTMLTemplateElement ? root.content : root;
+    // Not `instanceof`: the element may belong to a frame.
+    const { localName, content } = native(root as HTMLTemplateElement);
+    return localName === "template" ? content : root;
   }
 
   function remote(element: Element | undefined): Source | undefined {
@@ -50,7 +55,6 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     if (!templateUrl && !templateMethod) return undefined;
     const method = templateMethod ?? options.method;
     return http({
-      ...options,
       method,
       ...(templateUrl && { urls: () => templateUrl, manifest: undefined }),
     });
@@ -65,9 +69,11 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     return remote(element)?.load(name, loadOptions) ?? (element && textOf(native(element)));
   }
 
-  async function fetchFile({ limits = DEFAULT_LIMITS }: LoadOptions): Promise<ParentNode> {
+  async function fetchFile({
+    limits = DEFAULT_LIMITS,
+    revalidate,
+  }: LoadOptions): Promise<ParentNode> {
     const source = http({
-      ...options,
       urls: () => `${url}`,
       manifest: undefined,
       allowDocuments: true,
@@ -75,6 +81,7 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     const templateBytes = limits.templateBytes * BUNDLE_FACTOR;
     const loading = source.load("", {
       limits: { ...limits, templateBytes },
+      revalidate,
     }) as Promise<LoadedText>;
     const { text } = await loading.catch(asBundleFailure);
     return new DOMParser().parseFromString(createHTML(text) as string, "text/html");

@@ -4,7 +4,8 @@ import { BUNDLE_FACTOR, type Limits } from "../core/limits.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
 import { Once } from "../core/promises.js";
 import type { LoadedText, LoadOptions, Source } from "../core/source.js";
-import { download, type RequestOptions } from "./download.js";
+import { download } from "./download.js";
+import type { RequestOptions } from "./options.js";
 
 export interface HttpOptions extends RequestOptions {
   /**
@@ -27,21 +28,29 @@ export interface HttpOptions extends RequestOptions {
 
 /** Loads templates from a static host, a view server or a build. */
 export function http(options: HttpOptions = {}): Source {
-  return new HttpSource(options);
+  return new HttpSource(options, pageUrl());
 }
 
-class HttpSource implements Source {
+/** A source reads it once, so that `history.pushState` does not move the views. */
+export function pageUrl(): string | undefined {
+  return globalThis.document?.baseURI ?? globalThis.location?.href;
+}
+
+export class HttpSource implements Source {
   readonly extension: string;
   readonly #options: HttpOptions;
-  // Read once, so that `history.pushState` does not move the views.
-  readonly #page = globalThis.document?.baseURI ?? globalThis.location?.href;
+  readonly #page: string | undefined;
   readonly #manifestUrl: string | undefined;
   readonly #fetchedManifest = new Once<Manifest>();
   #manifest: Manifest | undefined;
+  /** Where a redirect of the manifest led. */
+  #movedTo: string | undefined;
+  #wasInvalidated = false;
 
-  constructor(options: HttpOptions) {
+  constructor(options: HttpOptions, page: string | undefined) {
     const { manifest } = options;
     this.#options = options;
+    this.#page = page;
     this.extension = extensionOf(options);
     if (typeof manifest === "string" || manifest instanceof URL) this.#manifestUrl = `${manifest}`;
     else if (manifest) this.#manifest = readManifest(manifest);
@@ -55,8 +64,9 @@ class HttpSource implements Source {
       : withoutExtension(name, this.extension) + this.extension;
     if (!file) return undefined;
 
+    const manifestUrl = this.#movedTo ?? this.#manifestUrl;
     const base =
-      this.#options.baseUrl ?? this.#manifestUrl?.replace(/[^/?]*(\?.*)?$/, "./$1") ?? "/views";
+      this.#options.baseUrl ?? manifestUrl?.replace(/[^/?]*(\?.*)?$/, "./$1") ?? "/views";
     const url = new URL(this.#absolute(base));
     url.pathname = `${url.pathname.replace(/\/+$/, "")}/${file.split("/").map(encodeURIComponent).join("/")}`;
     return url.href;
@@ -83,6 +93,7 @@ class HttpSource implements Source {
 
   invalidate(): void {
     this.#fetchedManifest.forget();
+    this.#wasInvalidated = true;
   }
 
   async #request(name: string, loadOptions: LoadOptions): Promise<LoadedText> {
@@ -110,9 +121,13 @@ class HttpSource implements Source {
     const url = this.#absolute(this.#manifestUrl);
     this.#manifest = await this.#fetchedManifest.get(async () => {
       const options = { ...this.#options, method: "GET", encoding: "utf-8" };
-      const { text } = await download(url, options, { limits }, BUNDLE_FACTOR).catch(
+      const loadOptions = { limits, revalidate: this.#wasInvalidated };
+      const { text, location } = await download(url, options, loadOptions, BUNDLE_FACTOR).catch(
         asBundleFailure,
       );
+      // A query of its own is a signature, which is good for that one file.
+      const isSigned = location && !url.endsWith(new URL(location).search);
+      this.#movedTo = isSigned ? undefined : location;
       return readManifest(text, url);
     });
   }

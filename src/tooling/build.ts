@@ -14,9 +14,11 @@ export interface Build {
 }
 
 /** Names each template after its content. The same templates always give the same build. */
-export function buildOf({ templates, views: { extension } }: Survey): Build {
+export function buildOf({ templates, views }: Survey): Build {
+  const { extension } = views;
   const files = new Map<string, string>();
-  const entries = [...templates.keys()].sort().map((name): [string, ManifestEntry] => {
+  const names = [...templates.keys()].filter((name) => !views.isServerOnly(name));
+  const entries = names.sort().map((name): [string, ManifestEntry] => {
     const { text, partials } = templates.get(name) as Checked;
     const file = `${name}.${createHash("sha256").update(text).digest("hex").slice(0, 12)}${extension}`;
     files.set(file, text);

@@ -106,6 +106,10 @@ export class Survey {
           ? undefined
           : views.folders.find((one) => one.find(file));
         if (folder) this.#add(file, folder);
+        if (views.isServerOnly(partial) && !views.isServerOnly(name)) {
+          const reason = `Partial ${quote(partial)} is "serverOnly", so a page cannot render ${quote(name)}. List that too.`;
+          throw new ViewError("not-found", reason);
+        }
       } catch (error) {
         for (const place of placesOf(checked, written))
           this.#report(checked.file, restate(error, "invalid-name", place));

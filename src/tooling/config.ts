@@ -32,6 +32,7 @@ const KEYS: Record<keyof Config, 0> = {
   partialsDir: 0,
   layoutsDir: 0,
   defaultLayout: 0,
+  serverOnly: 0,
   limits: 0,
   globals: 0,
   sources: 0,

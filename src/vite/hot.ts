@@ -4,8 +4,16 @@ import type { Inject } from "../engine/inject.js";
 import type { RenderingEngine, RenderOptions, RenderResult } from "../engine/rendering-engine.js";
 import type { Target } from "../engine/target.js";
 
+/** What the server says of an edit. */
+export interface Update {
+  /** Whether the views are free of faults. */
+  isSound: boolean;
+  /** Whether Vite is middleware in a server that makes the pages. */
+  isBehindServer: boolean;
+}
+
 interface Hot {
-  on(event: string, listener: () => void): void;
+  on(event: string, listener: (update: Update) => void): void;
   send(event: string): void;
 }
 
@@ -68,23 +76,30 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
     return renderToString.apply(this, call);
   };
 
-  async function repeat(entry: Shown): Promise<void> {
+  /** Gives whether the edit has changed the render. */
+  async function repeat(entry: Shown): Promise<boolean> {
     const { engine, call, result } = entry;
     const html = await engine.renderToString(call[0], call[1], { globals: call[3]?.globals });
     // The page may have rendered something newer meanwhile.
     const isSuperseded = isInPage(result?.element) && !shown.includes(entry);
     if (isSuperseded || !isLive(entry) || (html === result?.html && isInPage(result.element)))
-      return;
+      return false;
     if (entry.isRepeatable) await engine.render(...call);
     else location.reload();
+    return true;
   }
 
-  hot.on("viewhound:update", async () => {
+  hot.on("viewhound:update", async ({ isSound, isBehindServer }) => {
     if (failed.some(({ aborted }) => aborted)) return location.reload();
     for (const overlay of document.querySelectorAll("vite-error-overlay")) overlay.remove();
     for (const engine of engines) engine.resolver.invalidate();
     const visible = shown.filter(({ result }) => !result || isInPage(result.element));
-    for (const entry of visible) await repeat(entry).catch(console.error);
+    let hasChanged = false;
+    for (const entry of visible)
+      if ((await repeat(entry).catch(console.error)) !== false) hasChanged = true;
+    // The edit must then be meant for what the server rendered.
+    const isServerPage = isBehindServer || new URL(import.meta.url).origin !== location.origin;
+    if (isSound && isServerPage && !hasChanged) location.reload();
   });
   hot.send("viewhound:check");
 }

@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Plugin, ResolvedConfig } from "vite";
-import { extensionOf } from "../core/names.js";
-import { buildOf, MANIFEST_FILE, manifestText } from "../tooling/build.js";
 import { describe, Survey } from "../tooling/check.js";
 import { emptiness } from "../tooling/config.js";
 import { serveViews } from "./dev-server.js";
+import { emitViews } from "./emit.js";
+import { type Access, fromBundle, fromDisk, literal, optionsModule } from "./options-module.js";
 import { type Settings, settingsOf, type VitePluginOptions } from "./settings.js";
 
 export type { VitePluginOptions };
@@ -18,9 +18,24 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
   let settings: Settings;
   let config: ResolvedConfig;
   let prefix: string;
-  // JavaScript expressions.
-  let baseUrl: string;
-  let manifest = "undefined";
+  /** By Vite's environment, as one plugin may build for the page and for the server. */
+  const built = new Map<string, Access>();
+
+  function served(isServer: boolean): Access {
+    const baseUrl = config.base + prefix;
+    // With a simulated DOM, vitest runs a page's code in Node.
+    const { test } = config as { test?: { browser?: { enabled?: boolean } } };
+    if (isServer || (isVitest() && !test?.browser?.enabled)) return fromDisk(settings, baseUrl);
+    return {
+      imports: `import ${literal(HOT_ID)};`,
+      // From this module's own URL, as the page may come from another server than Vite's.
+      baseUrl: `new URL(/* @vite-ignore */ ${literal(baseUrl)}, import.meta.url).href`,
+    };
+  }
+
+  function isVitest(): boolean {
+    return config.plugins.some(({ name }) => name.startsWith("vitest"));
+  }
 
   return {
     name: "viewhound",
@@ -33,14 +48,12 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
     configResolved(resolved) {
       config = resolved;
       prefix = (settings.options.prefix ?? "views").replace(/^\/+|\/+$/g, "");
-      // From this module's own URL, as the page may come from another server than Vite's.
-      baseUrl = `new URL(/* @vite-ignore */ ${literal(config.base + prefix)}, import.meta.url).href`;
       // Vite starts again when one of these changes.
       if (settings.file) config.configFileDependencies.push(settings.file);
       for (const note of settings.notes) config.logger.info(`[viewhound] ${note}`);
     },
 
-    configureServer: (server) => serveViews(server, config.base + prefix, settings.options),
+    configureServer: (server) => serveViews(server, prefix, settings.options),
 
     buildStart() {
       if (config.command !== "build") return;
@@ -50,43 +63,25 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       for (const { path } of survey.views.folders) this.addWatchFile(path);
       for (const file of survey.files.values()) this.addWatchFile(resolve(file));
 
-      const build = buildOf(survey);
-      const emit = (file: string, source: string): string =>
-        this.emitFile({ type: "asset", fileName: `${prefix}/${file}`, source });
-      for (const [file, text] of build.files) emit(file, text);
-      const reference = emit(MANIFEST_FILE, manifestText(build.manifest));
-      // Parsed, because `__proto__` in an object literal is no key.
-      manifest = `JSON.parse(${literal(JSON.stringify(build.manifest))})`;
-      baseUrl = config.base.startsWith(".")
-        ? `new URL("./", import.meta.ROLLUP_FILE_URL_${reference}).href`
-        : literal(config.base + prefix);
+      const { name, config: own } = this.environment;
+      const access =
+        own.consumer === "server"
+          ? fromBundle(survey, config.base + prefix)
+          : emitViews(this, survey, prefix, config);
+      built.set(name, access);
     },
 
     resolveId: (id) => (id === OPTIONS_ID || id === HOT_ID ? `\0${id}` : undefined),
 
-    load(id, loadOptions) {
+    load(id) {
       if (id === `\0${HOT_ID}`) {
         return `import { RenderingEngine } from "viewhound";
           import { enableHotViews } from ${literal(fileURLToPath(new URL("hot.js", import.meta.url)))};
           if (import.meta.hot) enableHotViews(RenderingEngine, import.meta.hot);`;
       }
       if (id !== `\0${OPTIONS_ID}`) return undefined;
-      const { file, detectedHandlebars } = settings;
-      const { partialsDir, layoutsDir, limits, missingPartial } = options;
-      return `${config.command === "serve" && !loadOptions?.ssr ? `import ${literal(HOT_ID)};` : ""}
-        ${file ? `import config from ${literal(file)};` : "const config = {};"}
-        ${detectedHandlebars ? 'import { handlebars } from "viewhound/handlebars";' : ""}
-        export const manifest = ${manifest};
-        export const baseUrl = ${baseUrl};
-        export const extension = ${literal(extensionOf(settings.options))};
-        export default {
-          ...config,
-          ...${JSON.stringify({ partialsDir, layoutsDir, limits, missingPartial })},
-          ${detectedHandlebars ? "provider: handlebars()," : ""}
-          manifest,
-          baseUrl,
-          extension,
-        };`;
+      const { name, config: own } = this.environment;
+      return optionsModule(settings, built.get(name) ?? served(own.consumer === "server"));
     },
 
     // For a page that makes its resolver without the virtual module.
@@ -99,8 +94,4 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
         },
       ],
   };
-}
-
-function literal(text: string): string {
-  return JSON.stringify(text);
 }

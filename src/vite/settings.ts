@@ -28,6 +28,8 @@ export interface VitePluginOptions extends Config {
 export interface Settings {
   options: Config;
   file: string | undefined;
+  /** Those of the plugin's own options that the page needs, and that JSON can carry. */
+  portable: Config;
   /** Whether the provider is a Handlebars that nobody named, which the page must then import. */
   detectedHandlebars: boolean;
   /** The entry points that the page will import through the virtual module. */
@@ -56,5 +58,7 @@ export async function settingsOf(
     ...(imported ?? []),
     ...(detected.provider ? ["viewhound/handlebars"] : []),
   ];
-  return { options, file, detectedHandlebars: !!detected.provider, entries, notes };
+  const { partialsDir, layoutsDir, limits, missingPartial } = own;
+  const portable = { partialsDir, layoutsDir, limits, missingPartial };
+  return { options, file, portable, detectedHandlebars: !!detected.provider, entries, notes };
 }

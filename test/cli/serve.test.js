@@ -33,3 +33,19 @@ test("serve answers on loopback with views and pages, and ends cleanly on SIGTER
   child.kill("SIGTERM");
   expect(await once(child, "exit")).toEqual([0, null]);
 });
+
+test("public files have ranges and validators, and a redirect keeps its query", async () => {
+  const cwd = folderOf({
+    "views/a.tpl": "",
+    "site/a&b é.txt": "0123456789",
+    "site/d/index.html": "",
+  });
+  const { origin } = await serving(["--public", "site"], cwd);
+  const get = (headers) => fetch(`${origin}/${encodeURIComponent("a&b é.txt")}`, { headers });
+  const texts = ["bytes=2-4", "bytes=5-2", "bytes=-3"].map(async (range) =>
+    (await get({ range })).text(),
+  );
+  expect(await Promise.all(texts)).toEqual(["234", "0123456789", "0123456789"]);
+  expect((await get({ "if-none-match": (await get()).headers.get("etag") })).status).toBe(304);
+  expect((await fetch(`${origin}/d?x=1`)).url).toBe(`${origin}/d/?x=1`);
+});

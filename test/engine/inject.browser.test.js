@@ -141,3 +141,10 @@ test('"outer" refuses the body and a detached element', async () => {
     });
   }
 });
+
+test("declarative shadow DOM stays a template, as with innerHTML", async () => {
+  const html = '<div><template shadowrootmode="open">x</template></div>';
+  const target = mount();
+  await engineOf({ html }).render("html", {}, target);
+  expect([target.firstChild.shadowRoot, target.innerHTML]).toEqual([null, mount(html).innerHTML]);
+});

@@ -18,7 +18,7 @@ const COMPILE_OPTIONS = [
   { preventIndent: true },
   { ignoreStandalone: true },
   { explicitPartialContext: true },
-  { knownHelpersOnly: true, knownHelpers: { loud: true } },
+  { knownHelpersOnly: true, knownHelpers: { loud: true, loud2: true } },
 ];
 const helpers = { loud: (text) => `${text}`.toUpperCase() };
 const DATA = { x: "<1>", y: 2, yes: true, no: false, list: [{ x: "i", y: 3 }, { y: 4 }] };
@@ -58,6 +58,8 @@ const sites = drawn(({ pick, below }) => {
 test("several views in turn on one resolver give what plain Handlebars gives", async () => {
   const outcomes = { html: 0, failure: 0 };
   const compare = async ({ files, registered, compileOptions, views }) => {
+    // Handlebars turns `data` on again below a template that has an `@`, so there it is no option.
+    fc.pre(compileOptions.data !== false || !JSON.stringify([files, registered]).includes("@"));
     const instanceOf = (partials) => {
       const instance = Handlebars.create();
       instance.registerHelper({ ...helpers, loud2: (name) => name });
@@ -78,7 +80,7 @@ test("several views in turn on one resolver give what plain Handlebars gives", a
   };
   await fc.assert(fc.asyncProperty(sites, compare), {
     seed: 1,
-    numRuns: 300,
+    numRuns: 400,
   });
   expect(outcomes.html).toBeGreaterThan(outcomes.failure);
   expect(outcomes.failure).toBeGreaterThan(50);

@@ -92,3 +92,10 @@ test("a section just before a table is fine, and one that was lifted with its pa
     code: "syntax",
   });
 });
+
+test("a frame's <template> is a container", async () => {
+  const { body } = mount("<iframe></iframe>").firstChild.contentDocument;
+  body.innerHTML = '<template><p id="a">{{x}}</p></template>';
+  const resolver = new ViewResolver({ sources: [embedded({ container: body.firstChild })] });
+  expect(resolver.resolveSync("a").render({ x: 1 })).toBe("1");
+});

@@ -40,7 +40,7 @@ export async function listen(listener) {
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
-  return { origin: `http://127.0.0.1:${server.address().port}`, requests };
+  return { origin: `http://127.0.0.1:${server.address().port}`, requests, server };
 }
 
 export async function node(args, { cwd, input = "" } = {}) {
@@ -66,7 +66,7 @@ export async function serving(args, cwd) {
 }
 
 /** What a strict `tsc` says about these files in a user's project. */
-export async function typeCheck(files) {
+export async function typeCheck(files, more, compiler = "typescript") {
   const compilerOptions = {
     strict: true,
     noEmit: true,
@@ -74,13 +74,21 @@ export async function typeCheck(files) {
     module: "preserve",
     checkJs: true,
     skipLibCheck: true,
+    ...more,
   };
   const cwd = projectOf(
     { ...files, "tsconfig.json": JSON.stringify({ compilerOptions }) },
     "@types",
     "express",
+    "connect",
+    "fastify",
+    "@fastify",
+    "hono",
+    "handlebars",
+    "ky",
+    "ky2",
     "vite",
   );
-  const { stdout, stderr } = await node([join(root, "node_modules/typescript/bin/tsc")], { cwd });
+  const { stdout, stderr } = await node([join(root, "node_modules", compiler, "bin/tsc")], { cwd });
   return stdout + stderr;
 }

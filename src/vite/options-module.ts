@@ -1,0 +1,60 @@
+import { extensionOf } from "../core/names.js";
+import { ViewFolder } from "../folder/view-folder.js";
+import type { Survey } from "../tooling/check.js";
+import type { Settings } from "./settings.js";
+
+/** How `virtual:viewhound` finds the views, as JavaScript. */
+export interface Access {
+  imports?: string;
+  baseUrl: string;
+  manifest?: string;
+  /** More members of the default export, each with its comma. */
+  members?: string;
+}
+
+/** The code of `virtual:viewhound`. */
+export function optionsModule(settings: Settings, access: Access): string {
+  const { file, detectedHandlebars, portable } = settings;
+  return `${access.imports ?? ""}
+    ${file ? `import config from ${literal(file)};` : "const config = {};"}
+    ${detectedHandlebars ? 'import { handlebars } from "viewhound/handlebars";' : ""}
+    export const manifest = ${access.manifest};
+    export const baseUrl = ${access.baseUrl};
+    export const extension = ${literal(extensionOf(settings.options))};
+    export default {
+      ...config,
+      ...${literal(portable)},
+      ${detectedHandlebars ? "provider: handlebars()," : ""}
+      manifest,
+      baseUrl,
+      extension,
+      ${access.members ?? ""}
+    };`;
+}
+
+/** For SSR and tests. Nothing is kept, so that an edit shows. */
+export function fromDisk({ options }: Settings, baseUrl: string): Access {
+  const { folders, extension } = new ViewFolder(options);
+  const { encoding, followLinks } = options;
+  const dirs = literal(folders.map(({ path }) => path));
+  const source = `files(${dirs}, ${literal({ extension, encoding, followLinks })})`;
+  return {
+    imports: 'import { embedded } from "viewhound"; import { files } from "viewhound/server";',
+    baseUrl: literal(baseUrl),
+    members: `cache: false, sources: config.sources ?? [embedded({ extension }), ${source}],`,
+  };
+}
+
+/** For an SSR build, which may run far from the folder. */
+export function fromBundle({ templates, views }: Survey, baseUrl: string): Access {
+  const texts = [...templates].map(([name, { text }]) => [name + views.extension, text]);
+  return {
+    imports: 'import { memory } from "viewhound";',
+    baseUrl: literal(baseUrl),
+    members: `sources: config.sources ?? [memory(Object.fromEntries(${literal(texts)}), { extension })],`,
+  };
+}
+
+export function literal(value: unknown): string {
+  return JSON.stringify(value);
+}

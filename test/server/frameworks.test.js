@@ -1,0 +1,91 @@
+import middie from "@fastify/middie";
+import { getRequestListener } from "@hono/node-server";
+import connect from "connect";
+import express5 from "express";
+import express4 from "express4";
+import Fastify from "fastify";
+import { Hono } from "hono";
+import { describe, expect, test } from "vitest";
+import { ViewResolver } from "../../src/index.js";
+import { viewHandler, viewMiddleware } from "../../src/server/index.js";
+import { folderOf, listen } from "../support/node.js";
+
+const FILES = {
+  "a.html": "a{{> b}}",
+  "b.html": "b",
+  "views/b.html": "inner",
+  "index.html": "view",
+};
+const optionsOf = (more) => ({ dir: folderOf(FILES), extension: ".html", ...more });
+const own = (_request, response) => response.end("own");
+const stacked = (make) => (path, options) => make().use(path, viewMiddleware(options)).use(own);
+
+const FRAMEWORKS = {
+  "Express 4": stacked(express4),
+  "Express 5": stacked(express5),
+  Connect: stacked(connect),
+  async Fastify(path, options) {
+    const app = await Fastify().register(middie);
+    app.use(path, viewMiddleware(options)).get("*", async () => "own");
+    await app.ready();
+    return app.routing;
+  },
+  Hono(path, options) {
+    const app = new Hono();
+    const handle = viewHandler(options);
+    if (path === "/") app.all("/views/*", (context) => handle(context.req.raw));
+    else app.mount(path, viewHandler(options, { prefix: "/" }));
+    return getRequestListener(app.all("*", (context) => context.text("own")).fetch, {
+      overrideGlobalObjects: false,
+    });
+  },
+};
+
+async function textsOf(listener, paths, headers) {
+  const { origin } = await listen(listener);
+  return Promise.all(paths.map(async (path) => (await fetch(origin + path, { headers })).text()));
+}
+
+describe.each(Object.entries(FRAMEWORKS))("%s", (_, appOf) => {
+  test.each([
+    ["/", "/views"],
+    ["/views", "/views"],
+    ["/t", "/t"],
+    ["/deep/t", "/deep/t"],
+  ])("mounted at %s, the views are under %s", async (mount, base) => {
+    const app = await appOf(mount, optionsOf());
+    const { origin, requests } = await listen(app);
+    const resolver = new ViewResolver({ baseUrl: origin + base, extension: ".html" });
+    expect([(await resolver.resolve("a")).render(), requests.length]).toEqual(["ab", 1]);
+    expect(await textsOf(app, [`${base}/views/b.html`, "/index.html"])).toEqual(["inner", "own"]);
+  });
+});
+
+describe.each(Object.entries({ express4, express5 }))("%s", (_, express) => {
+  const wrapped = (middleware) => (request, response, next) => middleware(request, response, next);
+  test.each([
+    ["a sub-app", (views) => express().use(views)],
+    ["a router", (views) => express.Router().use(views)],
+    ["a wrapper in a sub-app", (views) => express().use(wrapped(views))],
+  ])("at the root of %s, it leaves that its own pages", async (_, inner) => {
+    const app = express().use("/admin", inner(viewMiddleware(optionsOf())), own);
+    const paths = ["/admin/index.html", "/admin/about.html", "/admin/views/b.html"];
+    expect(await textsOf(app, paths)).toEqual(["own", "own", "b"]);
+  });
+
+  test.each([
+    ["/", ["b", "inner"]],
+    ["/t", ["b", "inner"]],
+    ["/views", ["own", "b"]],
+    ["/t/views", ["own", "b"]],
+  ])("mounted at /t, the prefix %s is exact", async (prefix, texts) => {
+    const app = stacked(express)("/t", optionsOf({ prefix }));
+    expect(await textsOf(app, ["/t/b.html", "/t/views/b.html"])).toEqual(texts);
+  });
+});
+
+test("in a mounted Connect app, pages get through", async () => {
+  const app = connect().use("/admin", connect().use(viewMiddleware(optionsOf())).use(own));
+  expect(await textsOf(app, ["/admin/index.html"], { accept: "text/html" })).toEqual(["own"]);
+  expect(await textsOf(app, ["/admin/x.html", "/admin/views/a.html"])).toEqual(["own", "a{{> b}}"]);
+});

@@ -1,0 +1,72 @@
+import { symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { viewHandler } from "../../src/server/index.js";
+import { cli, folderOf } from "../support/node.js";
+
+const PACK = "application/vnd.viewhound+json";
+const ask = (options, file, headers) =>
+  viewHandler(options)(new Request(`http://site.test/views/${file}`, { headers }));
+const answerTo = (headers) => ask(folderOf({ "a.tpl": "a".repeat(999) }), "a.tpl", headers);
+
+test.each([
+  ["gzip;q=1, br;q=0.1", "gzip"],
+  ["gzip, deflate, br, zstd", "br"],
+  ["*", "br"],
+  ["br;q=0, *", "gzip"],
+  ["identity, gzip;q=0.5", null],
+  ["GZIP", "gzip"],
+  ["", null],
+])("Accept-Encoding: %s gets %s", async (accepted, coding) => {
+  const { headers } = await answerTo({ "accept-encoding": accepted });
+  expect(headers.get("content-encoding")).toBe(coding);
+});
+
+test.each([
+  [`${PACK}, */*;q=0.8`, PACK],
+  [`${PACK};q=0.1, text/plain`, "text/plain"],
+  ["application/*", "text/plain"],
+  ["*/*", "text/plain"],
+  ["image/png", "text/plain"],
+])("Accept: %s gets %s", async (accept, type) => {
+  expect((await answerTo({ accept })).headers.get("content-type")).toContain(type);
+});
+
+test("preconditions hold, whatever the request says to caches", async () => {
+  const etag = (await answerTo({})).headers.get("etag");
+  const answers = await Promise.all([
+    answerTo({ "if-none-match": `"x", ${etag}`, "cache-control": "no-cache" }),
+    answerTo({ "if-match": etag }),
+    answerTo({ "if-match": "*" }),
+  ]);
+  expect(answers.map(({ status }) => status)).toEqual([304, 412, 200]);
+});
+
+test("the links of a Kubernetes volume are followed, and its hidden folders are not served", async () => {
+  const dir = folderOf({ "..2026_01_01/a.tpl": "a", "..2026_01_01/post/b.tpl": "b" });
+  symlinkSync("..2026_01_01", join(dir, "..data"));
+  for (const entry of ["a.tpl", "post"]) symlinkSync(`..data/${entry}`, join(dir, entry));
+  const answers = await Promise.all(
+    ["a.tpl", "post/b.tpl", "..data/a.tpl"].map((f) => ask(dir, f)),
+  );
+  expect(answers.map(({ status }) => status)).toEqual([200, 200, 404]);
+  expect((await cli(["check", dir])).stdout).toBe("2 templates, no problems.\n");
+});
+
+test("what is serverOnly is in no answer, and check names a template that needs it", async () => {
+  const cwd = folderOf({
+    "viewhound.config.mjs": 'export default { serverOnly: ["mail/", "admin.tpl"] };',
+    "views/a.tpl": "{{> mail/footer}}{{> mailbox}}",
+    "views/admin.tpl": "{{> mail/footer}}",
+    "views/mail/footer.tpl": "secret",
+    "views/mailbox.tpl": "open",
+  });
+  const options = { dir: join(cwd, "views"), serverOnly: ["mail/", "admin.tpl"] };
+  for (const file of ["mail/footer.tpl", "admin.tpl"])
+    expect((await ask(options, file)).status).toBe(404);
+  const { templates } = await (await ask(options, "a.tpl", { accept: PACK })).json();
+  expect(Object.keys(templates)).toEqual(["a", "mailbox"]);
+  expect((await cli(["check"], { cwd })).stdout).toMatch(
+    /^\S*a.tpl:1:1: .*serverOnly.*\n1 problem/,
+  );
+});
