@@ -11,7 +11,7 @@ export default defineConfig({
         test: {
           name: "node",
           include: ["test/**/*.test.js"],
-          exclude: ["test/**/*.browser.test.js", "test/fixtures/**"],
+          exclude: ["test/**/*.browser.test.js", "test/{examples,fixtures}/**"],
           testTimeout: 60_000,
           hookTimeout: 60_000,
           expect: { requireAssertions: true, poll: { timeout: 10_000 } },

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import { pathInside } from "../folder/folder.js";
 import { buildOf, MANIFEST_FILE, writeBuild } from "../tooling/build.js";
-import { describe } from "../tooling/check.js";
+import { describe } from "../tooling/places.js";
 import { surveyOf } from "./check.js";
 import { type Command, count, required, UsageError } from "./command.js";
 import { optionsOf } from "./options.js";

@@ -1,25 +1,40 @@
-import { describe, Survey } from "../tooling/check.js";
+import { Survey } from "../tooling/check.js";
 import { type Config, emptiness } from "../tooling/config.js";
+import { describe } from "../tooling/places.js";
+import { warningsOf } from "../tooling/warnings/index.js";
 import { type Command, count, withFlags } from "./command.js";
 import { optionsOf } from "./options.js";
 
 export const check: Command = {
   usage: "check [dir]",
-  summary: "List every syntax error and missing partial.",
-  flags: ["json", "allow-missing"],
+  summary: "List every syntax error and missing partial, and warn of likely mistakes.",
+  flags: ["json", "strict", "allow-missing"],
   async run(flags) {
-    const { templates, problems } = surveyOf(await optionsOf(flags));
+    const options = await optionsOf(flags, { warns: false });
+    const survey = surveyOf(options);
+    const { templates, problems } = survey;
+    const warnings = warningsOf(survey, options.globals);
+    for (const warning of warnings) {
+      warning.message = withFlags(warning.message);
+      console.error(describe({ ...warning, message: `warning: ${warning.message}` }));
+    }
+    if (warnings.length > 0)
+      console.error(
+        `${count(warnings.length, "warning")}. {{! viewhound-ignore }} before one silences it.`,
+      );
+
+    const faults = flags.strict ? [...problems, ...warnings] : problems;
     if (flags.json) {
-      console.log(JSON.stringify(problems, null, 2));
+      console.log(JSON.stringify(faults, null, 2));
     } else {
       for (const problem of problems) console.log(describe(problem));
       console.log(
-        problems.length > 0
-          ? `${count(problems.length, "problem")}.`
+        faults.length > 0
+          ? `${count(faults.length, "problem")}.`
           : `${count(templates.size, "template")}, no problems.`,
       );
     }
-    return problems.length > 0 ? 1 : 0;
+    return faults.length > 0 ? 1 : 0;
   },
 };
 

@@ -1,4 +1,4 @@
-import { describe } from "../tooling/check.js";
+import { describe } from "../tooling/places.js";
 import { surveyOf } from "./check.js";
 import { type Command, required } from "./command.js";
 import { optionsForView } from "./options.js";

@@ -8,8 +8,11 @@ import { graph } from "./graph.js";
 import { COMMON_FLAGS } from "./options.js";
 import { render } from "./render.js";
 import { serve } from "./serve.js";
+import { types } from "./types.js";
 
-const COMMANDS = new Map<string, Command>(Object.entries({ serve, render, check, graph, build }));
+const COMMANDS = new Map<string, Command>(
+  Object.entries({ serve, render, check, graph, build, types }),
+);
 
 /** Runs a command line, and gives its exit code: 1 for a fault in the files, 2 for one in the line. */
 export async function main([name = "", ...args]: string[]): Promise<number> {

@@ -33,8 +33,8 @@ export const COMMON_FLAGS: readonly Flag[] = [
 ];
 
 /** The configuration, with the flags on top of it, and what the files call for where both are silent. */
-export async function optionsOf(flags: Flags): Promise<Config> {
-  return completed(await givenBy(flags));
+export async function optionsOf(flags: Flags, { warns = true } = {}): Promise<Config> {
+  return completed(await givenBy(flags), { warns });
 }
 
 /** The same for one view, which may be given by its name or by the path of its file. */
@@ -56,7 +56,7 @@ export async function optionsForView(flags: Flags, view: string): Promise<[Confi
     ...(isFound ? [] : [home?.label ?? dirname(view)]),
     ...others.map(({ label }) => label),
   ];
-  return [await completed({ ...given, dir }, extname(view)), `/${file}`];
+  return [await completed({ ...given, dir }, { seenExtension: extname(view) }), `/${file}`];
 }
 
 async function givenBy(flags: Flags): Promise<Config> {
@@ -75,11 +75,17 @@ async function givenBy(flags: Flags): Promise<Config> {
   });
 }
 
-async function completed(given: Config, seenExtension?: string): Promise<Config> {
+/** With `warns`, the default provider speaks up if it meets Handlebars. */
+async function completed(
+  given: Config,
+  { seenExtension = "", warns = true } = {},
+): Promise<Config> {
   for (const dir of [given.dir ?? "views"].flat()) existingFolder(dir);
   const say = (note: string): void => console.error(`viewhound: ${note}`);
   const options = { ...given, ...(await detect(given, say, seenExtension)) };
-  options.provider ??= defaultProvider(extensionOf(options), "use --provider handlebars");
+  options.provider ??= warns
+    ? defaultProvider(extensionOf(options), "use --provider handlebars")
+    : mustache();
   return options;
 }
 

@@ -1,5 +1,7 @@
 import { isNotFound, ViewError } from "../core/errors.js";
 import { Pages } from "../folder/pages.js";
+import { INSPECTOR } from "../providers/mustache/provider.js";
+import { inspector, refuse } from "../providers/mustache/strict.js";
 import { Survey } from "../tooling/check.js";
 import type { Config } from "../tooling/config.js";
 import { type Command, required } from "./command.js";
@@ -9,15 +11,19 @@ import { checkedEncoding, optionsForView } from "./options.js";
 export const render: Command = {
   usage: "render <view> [dir]",
   summary: "Write a view's HTML to standard output.",
-  flags: ["data", "data-encoding", "allow-missing"],
+  flags: ["data", "data-encoding", "strict", "allow-missing"],
   takesView: true,
   async run(flags, view) {
     const [options, name] = await optionsForView(flags, required(view, "the name of a view"));
     const encodings = { own: checkedEncoding(flags["data-encoding"]), fallback: flags.encoding };
     const data = flags.data === undefined ? {} : await readData(flags.data, encodings);
     const missingPartial = options.allowMissing ? "empty" : options.missingPartial;
+    const { strict } = flags;
+    // This reaches a mustache() that the configuration made, too.
+    if (strict) Object.assign(globalThis, { [INSPECTOR]: inspector(refuse) });
     try {
-      process.stdout.write(await new Pages({ ...options, missingPartial }).render(name, data));
+      const settings = { ...options, missingPartial, strict };
+      process.stdout.write(await new Pages(settings).render(name, data));
       return 0;
     } catch (error) {
       throw error instanceof ViewError ? withFile(error, options) : error;

@@ -31,3 +31,8 @@ export function escapeHtml(value: unknown): string {
   }
   return copied === 0 ? text : html + text.slice(copied);
 }
+
+/** Undoes `escapeHtml`, and no other entity. */
+export function unescapeHtml(html: string): string {
+  return html.replace(/&#?\w+;/g, (entity) => CHARACTERS[ENTITIES.indexOf(entity)] ?? entity);
+}

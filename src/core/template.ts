@@ -5,7 +5,7 @@ export interface Provider {
   /** Parses one file. Whatever this throws becomes a `syntax` error. */
   compile(text: string, name: string, limits?: Limits): Template;
   /** Gives the provider to use in its place, in view of the other options that it stands among. */
-  configure?(options: { layoutsDir?: string }): Provider;
+  configure?(options: { layoutsDir?: string; strict?: boolean }): Provider;
 }
 
 /** One compiled file. */
@@ -24,8 +24,23 @@ export interface Template {
   readonly uses?: readonly PartialUse[];
   /** Where it names a partial, for `viewhound check`. */
   locate?(partial: string): { line: number; column: number }[];
+  /** A Mustache template's tags, for `viewhound types` and `check`. */
+  outline?(): readonly OutlineTag[];
+  /** Where it calls a helper that does not exist, for `viewhound check`. */
+  unknownHelpers?(): { name: string; line: number; column: number; known: string[] }[];
   /** `carried` is whatever the including template passed to `context.include`. */
   render(data: unknown, context: RenderContext, carried?: unknown): string;
+}
+
+export interface OutlineTag {
+  /** `""` for an escaped value, and `&` for any raw one. */
+  sigil: string;
+  name: string;
+  /** Offsets in the text. */
+  start: number;
+  end: number;
+  children?: readonly OutlineTag[];
+  close?: OutlineTag;
 }
 
 export interface PartialUse {

@@ -3,87 +3,64 @@ import { report, restate } from "../core/errors.js";
 import { abortable, cancellable, ignore, isThenable, type MaybePromise } from "../core/promises.js";
 import type { Container } from "../dom/container.js";
 import type { ViewRenderOptions } from "../resolver/view.js";
-import type { ViewResolver } from "../resolver/view-resolver.js";
-import { type Inject, replacesContent, type Sanitize, write } from "./inject.js";
-import { findTarget, type Target } from "./target.js";
+import type { NoGlobals, ViewResolver } from "../resolver/view-resolver.js";
+import { called, type Data, dataOf, isAbort, isValue } from "./data.js";
+import { type Inject, replacesContent, write } from "./inject.js";
+import type {
+  RenderArguments,
+  RenderedDetail,
+  RenderingEngineOptions,
+  RenderOptions,
+  RenderResult,
+  StringArguments,
+  SyncArguments,
+} from "./options.js";
+import { findTarget } from "./target.js";
 import { Turn } from "./turn.js";
+import type { Inferred, Passed, ViewName } from "./view-types.js";
 
-export interface RenderingEngineOptions {
-  /**
-   * How HTML goes into its target, unless a render says otherwise.
-   * @default "replace"
-   */
-  inject?: Inject;
-  /**
-   * Sees all HTML before it goes into the page. Return `TrustedHTML` if the page requires it.
-   * @example (html) => DOMPurify.sanitize(html, { RETURN_TRUSTED_TYPE: true })
-   */
-  sanitize?: Sanitize;
-}
-
-export interface RenderOptions extends ViewRenderOptions {
-  /** @default the engine's */
-  inject?: Inject;
-}
-
-export interface RenderResult {
-  /** What the view rendered, before `sanitize`. Empty if it was overtaken and then failed. */
-  html: string;
-  /** The target, if there is one. After `"outer"`, the first new element, or else the parent. */
-  element: Container | undefined;
-  /** False if there is no target, or if a later render overtook this one. */
-  injected: boolean;
-}
-
-/** The `detail` of the `viewhound:rendered` event. */
-export interface RenderedDetail {
+/** The HTML of the view that was asked for or, with an `error`, of the error view. */
+interface Rendered {
   view: string;
-  inject: Inject;
-}
-
-declare global {
-  interface GlobalEventHandlersEventMap {
-    "viewhound:rendered": CustomEvent<RenderedDetail>;
-  }
+  html: string;
+  error?: unknown;
 }
 
 /** Renders views, and puts them into the page in the order they were asked for. */
-export class RenderingEngine {
-  readonly resolver: ViewResolver;
-  readonly #inject: Inject;
-  readonly #sanitize: Sanitize | undefined;
+export class RenderingEngine<Own = NoGlobals> {
+  readonly resolver: ViewResolver<Own>;
+  readonly #defaults: RenderingEngineOptions & { inject: Inject };
 
   constructor(
-    resolver: ViewResolver,
-    { inject = "replace", sanitize }: RenderingEngineOptions = {},
+    resolver: ViewResolver<Own>,
+    { inject = "replace", sanitize, errorView }: RenderingEngineOptions = {},
   ) {
     if (!resolver?.resolve) throw new TypeError("Give the engine a ViewResolver.");
     this.resolver = resolver;
-    this.#inject = inject;
-    this.#sanitize = sanitize;
+    this.#defaults = { inject, sanitize, errorView };
   }
 
   /**
-   * Resolves once the HTML is in the target. On a failure it rejects, and the target is as it was.
-   * `data` may be a promise; it and the templates then load side by side.
+   * Resolves once the HTML is in the target. On a failure it rejects, and the target is as it was,
+   * unless there is an `errorView`. Data that is still to come loads beside the templates.
+   * @example render("search/results", ({ signal }) => fetch(url, { signal }), "#results")
    */
-  async render(
-    view: string,
-    data?: unknown,
-    target?: Target | null,
-    options?: RenderOptions,
-  ): Promise<RenderResult> {
-    const { inject = this.#inject, signal } = options ?? {};
+  render<Name extends string, Rest extends RenderArguments>(
+    view: ViewName<Name, Rest[0], Rest[2], Own> | Inferred<Name>,
+    ...rest: Passed<Rest, RenderArguments, "2">
+  ): Promise<RenderResult>;
+  async render(view: string, ...[data, target, options]: RenderArguments): Promise<RenderResult> {
+    const { inject = this.#defaults.inject, signal } = options ?? {};
     // If the render fails first, nobody is left to handle the data's rejection.
     if (data instanceof Promise) data.catch(ignore);
     signal?.throwIfAborted();
-    if (target === undefined) return unplaced(await this.renderToString(view, data, options));
+    if (target === undefined) return resultOf(await this.#renderOrExcuse(view, data, options));
 
     const turn = new Turn(findTarget(target, view), { replaces: replacesContent(inject) });
     turn.wait();
-    let html = "";
+    let rendered: Rendered = { view, html: "" };
     try {
-      html = await this.renderToString(view, data, options);
+      rendered = await this.#renderOrExcuse(view, turn.bind(data), options, turn);
       await abortable(turn.ready, signal);
       signal?.throwIfAborted();
     } catch (error) {
@@ -92,67 +69,113 @@ export class RenderingEngine {
       turn.end();
       if (!isOvertaken || signal?.aborted) throw error;
     }
-    return turn.isHeld ? this.#place(html, turn, { view, inject }) : unplaced(html, turn.target);
+    if (turn.isHeld) return this.#place(rendered, turn, inject);
+    return resultOf({ view, html: "error" in rendered ? "" : rendered.html }, turn.target);
   }
 
   /** Gives the HTML alone. It needs no DOM. */
-  async renderToString(view: string, data?: unknown, options?: ViewRenderOptions): Promise<string> {
-    if (!isThenable(data))
+  renderToString<Name extends string, Rest extends StringArguments>(
+    view: ViewName<Name, Rest[0], Rest[1], Own> | Inferred<Name>,
+    ...rest: Passed<Rest, StringArguments, "1">
+  ): Promise<string>;
+  async renderToString(view: string, data?: Data, options?: ViewRenderOptions): Promise<string> {
+    if (isValue(data))
       return (await this.resolver.resolve(view, options)).renderAsync(data, options);
     const [resolved, value] = await cancellable(
-      ({ signal }) => Promise.all([this.resolver.resolve(view, { signal }), data]),
+      ({ signal }) =>
+        Promise.all([this.resolver.resolve(view, { signal }), dataOf(data, view, { signal })]),
       options?.signal,
     );
     return resolved.renderAsync(value, options);
   }
 
   /** Renders a view that is loaded, embedded or in memory, at once. It throws on a failure. */
-  renderSync(
-    view: string,
-    data?: unknown,
-    target?: Target | null,
-    options?: Pick<RenderOptions, "inject" | "globals">,
-  ): RenderResult {
-    const { inject = this.#inject } = options ?? {};
-    if (isThenable(data))
-      throw restate("its data is a promise; use render().", "render-failed", { chain: [view] });
+  renderSync<Name extends string, Rest extends SyncArguments>(
+    view: ViewName<Name, Rest[0], Rest[2], Own> | Inferred<Name>,
+    ...rest: Passed<Rest, SyncArguments, "2">
+  ): RenderResult;
+  renderSync(view: string, ...[data, target, options]: RenderArguments): RenderResult {
+    const { inject = this.#defaults.inject } = options ?? {};
     const element = target === undefined ? target : findTarget(target, view);
-    const html = this.resolver.resolveSync(view).render(data, options);
-    if (!element) return unplaced(html);
+    const rendered = this.#renderOrExcuseSync(view, data, options);
+    if (!element) return resultOf(rendered);
 
     const replaces = replacesContent(inject);
     const turn = new Turn(element, { replaces });
     // An older render that is in the midst of its write would have the last word.
     if (replaces && !turn.isFirst) {
       const again = new Turn(element, { replaces: false });
-      again.ready
-        .then(() => again.isHeld && this.#place(html, again, { view, inject }))
-        .catch(report);
+      again.ready.then(() => again.isHeld && this.#place(rendered, again, inject)).catch(report);
     }
-    const result = this.#place(html, turn, { view, inject });
+    const result = this.#place(rendered, turn, inject);
     if (!isThenable(result)) return result;
     result.then(ignore, report);
-    return { html, element, injected: true };
+    return { ...resultOf(rendered, element), injected: true };
   }
 
-  #place(html: string, turn: Turn, detail: RenderedDetail): MaybePromise<RenderResult> {
+  async #renderOrExcuse(
+    view: string,
+    data: Data,
+    options: RenderOptions | undefined,
+    turn?: Turn,
+  ): Promise<Rendered> {
+    try {
+      return { view, html: await this.renderToString(view, data, options) };
+    } catch (error) {
+      const { errorView = this.#defaults.errorView, signal } = options ?? {};
+      if (!errorView || turn?.isHeld === false || signal?.aborted || isAbort(error)) throw error;
+      const html = await this.renderToString(errorView, { error }, options).catch((second) => {
+        signal?.throwIfAborted();
+        report(second);
+        throw error;
+      });
+      return { view: errorView, html, error };
+    }
+  }
+
+  #renderOrExcuseSync(view: string, data: Data, options: RenderOptions | undefined): Rendered {
+    const { errorView = this.#defaults.errorView } = options ?? {};
+    const render = (name: string, value: unknown): string =>
+      this.resolver.resolveSync(name).render(value, options);
+    try {
+      const value = typeof data === "function" ? called(data, new AbortController()) : data;
+      if (!isValue(value))
+        throw restate("its data is a promise or a Response; use render().", "render-failed", {
+          chain: [view],
+        });
+      return { view, html: render(view, value) };
+    } catch (error) {
+      if (!errorView) throw error;
+      try {
+        return { view: errorView, html: render(errorView, { error }), error };
+      } catch (second) {
+        report(second);
+        throw error;
+      }
+    }
+  }
+
+  #place(rendered: Rendered, turn: Turn, inject: Inject): MaybePromise<RenderResult> {
+    const { view, html } = rendered;
+    const { sanitize } = this.#defaults;
     const overtakeRemoved = turn.begin();
     const fail = (error: unknown): never => {
       turn.end();
-      throw restate(error, "render-failed", { chain: [detail.view] });
+      throw restate(error, "render-failed", { chain: [view] });
     };
     const announce = (element: Container): RenderResult => {
+      const detail: RenderedDetail = { view, inject };
       overtakeRemoved();
       turn.end();
       native(element).dispatchEvent(
         new CustomEvent("viewhound:rendered", { bubbles: true, composed: true, detail }),
       );
-      return { html, element, injected: true };
+      return { ...resultOf(rendered, element), injected: true };
     };
 
     let written: MaybePromise<Container>;
     try {
-      written = write(turn.target, this.#sanitize ? this.#sanitize(html) : html, detail.inject);
+      written = write(turn.target, sanitize ? sanitize(html) : html, inject);
     } catch (error) {
       return fail(error);
     }
@@ -160,6 +183,6 @@ export class RenderingEngine {
   }
 }
 
-function unplaced(html: string, element?: Container): RenderResult {
-  return { html, element, injected: false };
+function resultOf({ view: _, ...rest }: Rendered, element?: Container): RenderResult {
+  return { ...rest, element, injected: false };
 }

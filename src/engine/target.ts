@@ -17,7 +17,11 @@ export function findTarget(target: Target | null, view: string): Container {
   // Not `instanceof`: the node may belong to a frame.
   const element = node && elementOf(node);
   if (!element || native(element).nodeType !== 1)
-    return refuse(`${node} is not an element or a shadow root.`);
+    return refuse(
+      node?.constructor === Object
+        ? "options stand in the target's place. They come fourth: render(view, data, undefined, options)."
+        : `${node} is not an element or a shadow root.`,
+    );
   // An empty script would run the text that is put into it.
   const { nodeName } = native(node);
   if (/^(script|template)$/i.test(nodeName)) refuse(`a ${nodeName} element cannot hold a view.`);

@@ -3,6 +3,7 @@ import { ignore } from "../core/promises.js";
 import { type Container, elementOf } from "../dom/container.js";
 import { markBusy } from "../dom/marks.js";
 import { recentEdits } from "../dom/writes.js";
+import type { Data, DataContext } from "./data.js";
 
 // Outside the engine, because the latest call wins across engines too.
 const queues = new WeakMap<Node, Set<Turn>>();
@@ -15,6 +16,7 @@ export class Turn {
   readonly ready: Promise<void>;
   readonly #queue: Set<Turn>;
   readonly #edits = new Set<unknown>();
+  #overtaken: AbortController | undefined;
   #isWriting = false;
   #stopWaiting = ignore;
   #stopListening = ignore;
@@ -27,8 +29,10 @@ export class Turn {
     this.ready = new Promise((resolve) => {
       this.#wake = resolve;
     });
-    if (replaces) overtake(target);
+    const earlier = replaces ? [...this.#queue] : [];
+    // Queued first, as a listener for the abort of an earlier turn may start a later one.
     this.#queue.add(this);
+    for (const turn of earlier) turn.yield();
     if (this.isFirst) this.#wake();
   }
 
@@ -56,6 +60,14 @@ export class Turn {
     this.#stopListening = (): void => target.removeEventListener("input", note, true);
   }
 
+  /** Has the signal of a function that gives the data fire when this turn is overtaken, too. */
+  bind(data: Data): Data {
+    if (typeof data !== "function") return data;
+    this.#overtaken = new AbortController();
+    const own = this.#overtaken.signal;
+    return ({ signal }: DataContext) => data({ signal: AbortSignal.any([signal, own]) });
+  }
+
   /**
    * From here on the turn cannot be overtaken. The returned function, called after the write,
    * overtakes the renders whose targets it took out of the page.
@@ -77,7 +89,9 @@ export class Turn {
 
   /** Gives way to a later render, unless it is writing already. */
   yield(): void {
-    if (!this.#isWriting) this.end();
+    if (this.#isWriting) return;
+    this.end();
+    this.#overtaken?.abort();
   }
 
   end(): void {

@@ -4,7 +4,7 @@ import { mustache } from "../providers/mustache/index.js";
 export const HANDLEBARS_EXTENSIONS = [".hbs", ".handlebars"];
 
 /** A tag that means something in Handlebars, and nothing or something else in Mustache. */
-export const HANDLEBARS_TAG =
+const HANDLEBARS_TAG =
   /\{\{\{?\s*(?:~|#[>*]|(?:else|this)\b|@|\.\.\/|#?[\w-]+\s+[^\s}])[^{}]*\}\}\}?/;
 
 /** Mustache. In files that are named like Handlebars, it warns once if they are written in it. */

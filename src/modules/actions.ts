@@ -1,26 +1,28 @@
 import { native } from "../core/elements.js";
-import { quote } from "../core/errors.js";
-import { jsonOf, within, wordsOf } from "./attributes.js";
+import { type Action, parseAction } from "./action.js";
+import { ancestry, within, wordsOf } from "./attributes.js";
+import { Dispatcher } from "./dispatcher.js";
 import { ModuleError } from "./errors.js";
-import type { Mount } from "./mount.js";
+import { GlobalActions } from "./global-actions.js";
+import type { Page } from "./page.js";
+import type { Roots } from "./roots.js";
 
-const ACTION = /^(?:(.+)->)?(.+)\.([^.]+)$/;
-
-/** What the actions need to know of the page. */
-export interface Stage {
-  mountsOn(element: Element): readonly Mount[];
-  isRoot(node: Node): boolean;
-  report(error: ModuleError): void;
-}
-
-/** Listens at the top of the page, and calls the methods that `data-actions` names. */
+/** Listens at the top of the page for the events that `data-actions` names. */
 export class Actions {
-  readonly #stage: Stage;
+  readonly #roots: Roots;
+  readonly #report: (error: ModuleError) => void;
+  readonly #dispatcher: Dispatcher;
+  readonly #global: GlobalActions;
   readonly #trees = new Set<EventTarget>();
   readonly #types = new Set(["click", "submit", "change"]);
+  /** The words of each element that have been reported as malformed. */
+  readonly #reported = new WeakMap<Element, string[]>();
 
-  constructor(stage: Stage) {
-    this.#stage = stage;
+  constructor(page: Page, roots: Roots, report: (error: ModuleError) => void) {
+    this.#roots = roots;
+    this.#report = report;
+    this.#dispatcher = new Dispatcher(page, report);
+    this.#global = new GlobalActions(this.#dispatcher, (element) => roots.covers(element));
   }
 
   /** Starts to listen on a document, a shadow root or a detached tree. */
@@ -34,16 +36,38 @@ export class Actions {
     for (const type of this.#types) this.#bind("removeEventListener", tree, type);
   }
 
-  /** Learns of the event types that the actions in a node name. */
+  /** Learns of the actions in a node, and reports those that can never fire. */
   scan(node: Node): void {
-    for (const element of within(node, '[data-actions*="->"]')) {
-      for (const word of wordsOf(element, "data-actions")) {
-        const type = ACTION.exec(word)?.[1];
-        if (!type || this.#types.has(type)) continue;
-        this.#types.add(type);
-        for (const tree of this.#trees) this.#bind("addEventListener", tree, type);
+    for (const element of within(node, "[data-actions]")) {
+      for (const action of this.#actionsOf(element)) {
+        if (action.place) this.#global.add(element, action);
+        else if (action.type) this.#addType(action.type);
       }
     }
+  }
+
+  /** To be called when the modules have followed a change of the page. */
+  settle(): void {
+    this.#global.settle();
+  }
+
+  #actionsOf(element: Element): Action[] {
+    return wordsOf(element, "data-actions").flatMap((word) => {
+      const action = parseAction(word);
+      if (typeof action !== "string") return action;
+      const reported = this.#reported.get(element) ?? [];
+      if (!reported.includes(word) && this.#roots.covers(element)) {
+        this.#reported.set(element, [...reported, word]);
+        this.#report(new ModuleError("action", action, word, element));
+      }
+      return [];
+    });
+  }
+
+  #addType(type: string): void {
+    if (this.#types.has(type)) return;
+    this.#types.add(type);
+    for (const tree of this.#trees) this.#bind("addEventListener", tree, type);
   }
 
   #bind(method: "addEventListener" | "removeEventListener", tree: EventTarget, type: string): void {
@@ -60,8 +84,9 @@ export class Actions {
     const passed = event.bubbles ? path : path.slice(0, 1);
     // Chosen before any method runs, as a method may take elements out of the page.
     for (const element of passed.filter((node) => this.#isOurs(node, event))) {
-      for (const word of wordsOf(element, "data-actions")) {
-        this.#act(word, event, path.slice(path.indexOf(element)));
+      for (const action of this.#actionsOf(element)) {
+        if (!action.place)
+          this.#dispatcher.dispatch(action, event, path.slice(path.indexOf(element)));
       }
       if (event.cancelBubble) return;
     }
@@ -71,8 +96,8 @@ export class Actions {
   #pathOf(event: Event): Element[] {
     const path = event.composedPath() as Element[];
     // Submit and change end at a shadow root, but their module may stand outside it.
-    for (let node = above(path.at(-1)); node; node = above(node)) path.push(node);
-    const top = path.findLastIndex((node) => this.#stage.isRoot(node));
+    path.push(...ancestry(path.pop() as Node));
+    const top = path.findLastIndex((node) => this.#roots.has(node));
     return path.slice(path.indexOf(event.target as Element), top + 1);
   }
 
@@ -82,63 +107,4 @@ export class Actions {
     const tree = native(node).getRootNode();
     return tree === currentTarget || !(native(tree).isConnected || this.#trees.has(tree));
   }
-
-  /** `path` leads from the element with the action up to the root. */
-  #act(word: string, event: Event, path: Element[]): void {
-    const element = path[0] as Element;
-    const [, type = defaultEvent(element), id, method = ""] = ACTION.exec(word) ?? [];
-    if (type !== event.type) return;
-    const refuse = (problem: string): void =>
-      this.#stage.report(
-        new ModuleError("action", `${quote(word)} ${problem}.`, id ?? word, element),
-      );
-
-    const mount = path
-      .flatMap((node) => this.#stage.mountsOn(node))
-      .find(({ name, context }) => id && (name === id || context.options.controllerId === id));
-    if (!mount) {
-      refuse(
-        id ? "names no module around this element" : 'is not of the form "event->module.method"',
-      );
-      return;
-    }
-    const deliver = (): void => {
-      if (!mount.hasBegun) return;
-      const call = mount.methods.map((methods) => methods(method)).find(Boolean);
-      if (call)
-        mount.call("action", () => call(event, element, jsonOf(element, "data-action-params")));
-      else refuse("is no method that the module declares");
-    };
-
-    mount.wake(true);
-    if (mount.isStarting && mount.isLate) {
-      // By the time the method runs, it is too late for it to keep the browser from leaving.
-      if (wouldLeave(type, element)) event.preventDefault();
-      mount.waiting.push(deliver);
-    } else {
-      deliver();
-    }
-  }
-}
-
-function defaultEvent(element: Element): string {
-  if (native(element).matches("form")) return "submit";
-  const isField = element.matches(
-    "select,textarea,input:not([type=button],[type=submit],[type=reset],[type=image])",
-  );
-  return isField ? "change" : "click";
-}
-
-function wouldLeave(type: string, element: Element): boolean {
-  if (type !== "click") return type === "submit";
-  // A form with an action of its own must get its submit, which then waits in turn.
-  const { form } = native(element as HTMLButtonElement);
-  const formHasAction = form && native(form).hasAttribute("data-actions");
-  return native(element).matches("a,button,[type=submit]") && !formHasAction;
-}
-
-function above(node: Node | undefined): Element | undefined {
-  if (!node) return undefined;
-  const { nodeType, host, parentNode } = native(node as ShadowRoot);
-  return (nodeType === 11 ? host : parentNode) as Element | undefined;
 }

@@ -27,6 +27,11 @@ export interface ApplicationOptions {
   config?: Declared<Config>;
   /** Options for every module, which its own win over. */
   defaults?: object;
+  /**
+   * Whether a module's root gets its name as a class. Turn it off if `modal` means something to your CSS.
+   * @default true
+   */
+  nameClass?: boolean;
   /** What every `this.render()` waits for, beside its data and templates. */
   beforeRender?: readonly BeforeRender[];
   /**
@@ -45,10 +50,11 @@ export class Application {
   #run = { isReady: false };
 
   constructor(options: ApplicationOptions = {}) {
-    const { engine, defaults, beforeRender = [], onError = report } = options;
+    const { engine, defaults, nameClass = true, beforeRender = [], onError = report } = options;
     this.#host = {
       engine,
       defaults,
+      nameClass,
       beforeRender,
       registry: new Registry(options.modules, options.decorators),
       messages: new Messages(),
@@ -122,6 +128,12 @@ export class Application {
       (mount) => mount.name === name && mount.state === "failed",
     );
     this.#page.add(failed.map(({ element }) => [element, undefined]));
+    this.#watcher.settle();
+  }
+
+  /** Whether a module has this name. */
+  has(name: string): boolean {
+    return this.#host.registry.modules.has(name);
   }
 
   publish(topic: string, data?: unknown): void {

@@ -14,6 +14,17 @@ export function wordsOf(element: Element, attribute: string): string[] {
   ];
 }
 
+/** The attributes whose names start with `prefix`, by the rest: `user-id` becomes `userId`. */
+export function prefixed(element: Element, prefix: string): [key: string, value: string][] {
+  const names = native(element).getAttributeNames?.() ?? [];
+  return names
+    .filter((name) => name.startsWith(prefix))
+    .map((name) => [
+      name.slice(prefix.length).replace(/-([a-z])/g, (_, letter) => letter.toUpperCase()),
+      native(element).getAttribute(name) as string,
+    ]);
+}
+
 export function jsonOf(element: Element, attribute: string): Record<string, unknown> {
   try {
     const value = JSON.parse(native(element).getAttribute(attribute) || "{}");
@@ -31,6 +42,17 @@ export function within(node: Node, selector: string): Element[] {
   const element = native(node as Element);
   const below = element.querySelectorAll?.(selector) ?? [];
   return element.matches?.(selector) ? [node as Element, ...below] : [...below];
+}
+
+/** A node and all above it, through shadow roots. */
+export function ancestry(node: Node): Element[] {
+  const path: Node[] = [];
+  for (let next: Node | null | undefined = node; next; ) {
+    path.push(next);
+    const { nodeType, host, parentNode }: ShadowRoot = native(next as ShadowRoot);
+    next = nodeType === 11 ? host : parentNode;
+  }
+  return path as Element[];
 }
 
 /** The root of the nearest module above an element. */

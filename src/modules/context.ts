@@ -1,6 +1,7 @@
 import { findElement, native } from "../core/elements.js";
 import { ignore } from "../core/promises.js";
-import type { RenderOptions, RenderResult } from "../engine/rendering-engine.js";
+import { called, type Data, type DataContext, isAbort } from "../engine/data.js";
+import type { RenderOptions, RenderResult } from "../engine/options.js";
 import type { Target } from "../engine/target.js";
 import { ModuleError, type ModuleErrorCode } from "./errors.js";
 import type { Host } from "./host.js";
@@ -64,7 +65,7 @@ export class Context implements ModuleContext {
 
   async render(
     view: string,
-    data: unknown,
+    data: Data,
     target: Target | null,
     options: RenderOptions = {},
   ): Promise<RenderResult> {
@@ -78,7 +79,12 @@ export class Context implements ModuleContext {
     const waits = host.beforeRender.map(async (wait) =>
       typeof wait === "function" ? wait({ view, element }) : wait,
     );
-    const ready = Promise.all([data, ...waits]).then(([value]) => value);
+    const waited = Promise.all(waits);
+    waited.catch(ignore);
+    const after = async (value: unknown): Promise<unknown> =>
+      (await Promise.all([value, waited]))[0];
+    const ready =
+      typeof data === "function" ? (given: DataContext) => after(called(data, given)) : after(data);
 
     // The parent too, for "outer".
     const written = lineage && node ? [node, native(node).parentNode ?? node] : [];
@@ -106,7 +112,7 @@ export class Context implements ModuleContext {
 
   report(code: ModuleErrorCode, error: unknown, topic?: string): void {
     // Code that the stop cut off trips over what is no longer there, through no fault of its own.
-    const isCutOff = this.#wasCutOff || (error as Error | undefined)?.name === "AbortError";
+    const isCutOff = this.#wasCutOff || isAbort(error);
     if (this.#isOver && isCutOff && code !== "stop") return;
     this.#host.report(new ModuleError(code, error, this.name, this.element), topic);
   }

@@ -17,6 +17,7 @@ export interface Host {
   messages: Messages;
   services: ServiceContext;
   defaults: object | undefined;
+  nameClass: boolean;
   beforeRender: readonly BeforeRender[];
   /** The nodes that a starting module is rendering into. */
   writers: WeakMap<Node, Lineage>;

@@ -1,6 +1,8 @@
 import { native, withAttribute } from "../core/elements.js";
-import type { RenderOptions, RenderResult } from "../engine/rendering-engine.js";
+import type { Data } from "../engine/data.js";
+import type { RenderArguments, RenderOptions, RenderResult } from "../engine/options.js";
 import type { Target } from "../engine/target.js";
+import type { Inferred, Passed, ViewName } from "../engine/view-types.js";
 import { ownerOf } from "./attributes.js";
 import type { Listener } from "./messages.js";
 import type { Config, Declared, ServiceContext, Services } from "./services.js";
@@ -16,7 +18,7 @@ export interface ModuleContext {
   moduleOn(element: Element): Module | undefined;
   render(
     view: string,
-    data: unknown,
+    data: Data,
     target: Target | null,
     options?: RenderOptions,
   ): Promise<RenderResult>;
@@ -35,7 +37,7 @@ export interface ModuleClass {
 
 /** Runs one element of the page, from when it enters the page until it leaves. */
 export class Module<Options extends object = Declared<object>> {
-  /** Default options. `data-module-options` wins over them. */
+  /** Default options. `data-module-option-*` wins over them, and takes their types. */
   declare static options?: object;
   /** Options without which the module does not start. */
   declare static required?: readonly string[];
@@ -95,11 +97,13 @@ export class Module<Options extends object = Declared<object>> {
    * Renders a view, and resolves once the modules in its HTML have been created. An id or selector
    * is looked up inside this module first. If the module stops, it resolves with `injected: false`.
    */
+  render<Name extends string, Rest extends RenderArguments>(
+    view: ViewName<Name, Rest[0], Rest[2]> | Inferred<Name>,
+    ...rest: Passed<Rest, RenderArguments, "2">
+  ): Promise<RenderResult>;
   render(
     view: string,
-    data?: unknown,
-    target: Target | null = this.element,
-    options?: RenderOptions,
+    ...[data, target = this.element, options]: RenderArguments
   ): Promise<RenderResult> {
     return this.#context.render(view, data, target, options);
   }

@@ -67,9 +67,11 @@ export class Page {
     const live = this.mountsOn(element).filter(
       (mount) => !mount.isOver && mount.state !== "asleep",
     );
-    const wanted = live.flatMap(({ name, isStarting, context }) =>
-      isStarting || context.renders > 0 ? ["module", name, "loading"] : ["module", name],
-    );
+    const wanted = live.flatMap(({ name, isStarting, context }) => [
+      "module",
+      ...(this.#host.nameClass ? [name] : []),
+      ...(isStarting || context.renders > 0 ? ["loading"] : []),
+    ]);
     const { classList } = native(element);
     // Only classes that we added are taken away again.
     const ours = ownClasses.get(element) ?? [];

@@ -1,5 +1,5 @@
 import { native } from "../core/elements.js";
-import type { RenderedDetail } from "../engine/rendering-engine.js";
+import type { RenderedDetail } from "../engine/options.js";
 import { Actions } from "./actions.js";
 import { MODULES, within, wordsOf } from "./attributes.js";
 import type { Host } from "./host.js";
@@ -27,11 +27,7 @@ export class Watcher {
   constructor(page: Page, host: Host) {
     this.#page = page;
     this.#host = host;
-    this.#actions = new Actions({
-      mountsOn: (element) => page.mountsOn(element),
-      isRoot: (node) => this.#roots.has(node),
-      report: host.report,
-    });
+    this.#actions = new Actions(page, this.#roots, host.report);
   }
 
   /** Starts the modules under a node, and from now on those that arrive there. */
@@ -40,6 +36,7 @@ export class Watcher {
     if (!this.#roots.covers(node)) this.#addRoot(node);
     this.#actions.scan(node);
     this.#page.add(within(node, MODULES).map((element) => [element, undefined]));
+    this.settle();
   }
 
   /** Takes in a node that a module has rendered, which may lie outside every root. */
@@ -52,6 +49,7 @@ export class Watcher {
   /** Gives up the roots under a node, or else all. */
   unwatch(node?: Node): void {
     this.#drop(this.#roots.under(node), node);
+    this.settle();
   }
 
   /** Applies the changes so far: first every stop, then every start. */
@@ -81,6 +79,12 @@ export class Watcher {
       this.#page.remove(element, ({ name }) => !names.includes(name));
     }
     this.#page.add([...touched].filter(([element]) => this.#roots.covers(element)));
+    if (records.length > 0) this.settle();
+  }
+
+  /** Has the listeners on the window and the document follow the modules. */
+  settle(): void {
+    this.#actions.settle();
   }
 
   #addRoot(root: Node): void {

@@ -46,7 +46,7 @@ export function mustacheJs(): Provider {
       const tags = [...Mustache.tags] as const;
       refuseSlow(text, tags);
       // For errors that point at the tag to mend, and for the limit on depth.
-      parse(text, tags, limits.depth, /[#^]/);
+      const outline = parse(text, tags, limits.depth, /[#^]/);
       const tokens = writerOf(0).parse(text, tags);
       const includes = includesIn(tokens);
       const indented = new Map([[text, tokens]]);
@@ -54,6 +54,7 @@ export function mustacheJs(): Provider {
       return {
         partials: [...new Set(includes.map(([, name]) => name))],
         certainPartials: tokens.filter(([type]) => type === ">").map(([, name]) => name),
+        outline: () => outline,
         locate: (partial) =>
           includes
             .filter(([, name]) => name === partial)

@@ -2,7 +2,7 @@ import { type Limits, withDefaults } from "../core/limits.js";
 import { normalizeName, type ResolveName } from "../core/names.js";
 import type { Source } from "../core/source.js";
 import type { Provider, Template } from "../core/template.js";
-import { mustache } from "../providers/mustache/index.js";
+import { mustacheWith } from "../providers/mustache/provider.js";
 import { embedded } from "../sources/embedded.js";
 import { type HttpOptions, http } from "../sources/http.js";
 import { Cache, type CacheOptions } from "./cache.js";
@@ -54,16 +54,21 @@ export interface ViewResolverOptions extends HttpOptions {
   onLoad?: (event: LoadEvent) => void;
 }
 
-/** Maps a name such as `post/detail` to a view: the template and, recursively, its partials. */
-export class ViewResolver {
+export type NoGlobals = Record<never, never>;
+
+/**
+ * Maps a name such as `post/detail` to a view: the template and, recursively, its partials. `Own`
+ * is the type of its globals, which the compiler works out.
+ */
+export class ViewResolver<Own = NoGlobals> {
   readonly #sources: readonly Source[];
   readonly #loader: Loader;
   readonly #cache: Cache<LinkedView>;
   readonly #store: Store;
   readonly #library: Library;
 
-  constructor(options: ViewResolverOptions = {}) {
-    const { provider = mustache(), resolveName, partialsDir, cache = {} } = options;
+  constructor(options: ViewResolverOptions & { globals?: Own } = {}) {
+    const { provider = mustacheWith(), resolveName, partialsDir, cache = {} } = options;
     const sources = options.sources ?? [embedded(options), http(options)];
     if (!provider.compile || !sources.every?.((source) => source.load)) {
       throw new TypeError('Give "provider" as in mustache(), and "sources" as in [http()].');

@@ -28,6 +28,7 @@ interface Locals {
   cache?: unknown;
   helpers?: unknown;
   data?: unknown;
+  globals?: unknown;
   _locals?: unknown;
 }
 
@@ -68,7 +69,8 @@ export function expressEngine(options: ExpressEngineOptions = {}): ExpressEngine
       new Pages(settings, isExact ? [only(name, resolve(file), settings)] : []);
     if (locals.cache) kept.set(key, pages);
     const data = options.layoutsDir === undefined ? dataOf(locals) : locals;
-    return pages.render(name, data, provider.configure && globalsOf(locals));
+    const globals = { ...(provider.configure && globalsOf(locals)), ...(locals.globals as object) };
+    return pages.render(name, data, globals);
   }
 
   return function (this: ExpressView | undefined, file, locals: Locals, done) {

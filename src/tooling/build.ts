@@ -38,7 +38,7 @@ export async function writeBuild({ manifest, files }: Build, out: string): Promi
 }
 
 /** A server that reads the file meanwhile sees all of it or none. */
-async function writeWhole(path: string, text: string): Promise<void> {
+export async function writeWhole(path: string, text: string): Promise<void> {
   // An untouched file keeps its date, and so its ETag on a static host.
   if ((await readFile(path, "utf8").catch(() => undefined)) === text) return;
   await mkdir(dirname(path), { recursive: true });

@@ -1,21 +1,17 @@
 import { join } from "node:path";
 import { positionOf, quote, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
 import { normalizeName, withoutExtension } from "../core/names.js";
+import { suggester } from "../core/suggest.js";
 import type { Template } from "../core/template.js";
 import type { Folder } from "../folder/folder.js";
 import { LAYOUT_COMMENT, layoutName } from "../folder/pages.js";
 import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
 import { undefinedInline } from "./inline.js";
-import { suggester } from "./suggest.js";
+import { byPlace, type Place } from "./places.js";
 
 export interface CheckOptions extends ViewFolderOptions {
   /** Accepts partials that have no file, because the page embeds them or lets them be empty. */
   allowMissing?: boolean;
-}
-
-export interface Place {
-  line: number;
-  column: number;
 }
 
 export interface Problem extends Place {
@@ -178,13 +174,4 @@ export class Survey {
 function placesOf({ template, text }: Checked, written: string): Place[] {
   const places = template.locate?.(written) ?? [];
   return places.length > 0 ? places : [positionOf(text, Math.max(0, text.indexOf(written)))];
-}
-
-export function byPlace(a: Place & { file: string }, b: Place & { file: string }): number {
-  return a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1;
-}
-
-/** One line that editors and terminals turn into a link. */
-export function describe({ file, line, column, message }: Omit<Problem, "code">): string {
-  return `${file}:${line}:${column}: ${message}`;
 }

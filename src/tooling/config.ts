@@ -2,14 +2,14 @@ import { existsSync, statSync } from "node:fs";
 import { dirname, extname, isAbsolute, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../core/errors.js";
+import { suggester } from "../core/suggest.js";
 import type { Provider } from "../core/template.js";
-import type { RenderingEngineOptions } from "../engine/rendering-engine.js";
+import type { RenderingEngineOptions } from "../engine/options.js";
 import { HANDLEBARS_EXTENSIONS } from "../folder/default-provider.js";
 import { type Dirs, listOf, ViewFolder } from "../folder/view-folder.js";
 import type { ViewResolverOptions } from "../resolver/view-resolver.js";
 import type { ViewServerOptions } from "../server/view-server.js";
 import type { CheckOptions } from "./check.js";
-import { suggester } from "./suggest.js";
 
 /** What `viewhound.config.js` exports: any of the options that exist. */
 export interface Config
@@ -52,6 +52,7 @@ const KEYS: Record<keyof Config, 0> = {
   allowDocuments: 0,
   inject: 0,
   sanitize: 0,
+  errorView: 0,
   prefix: 0,
   cacheControl: 0,
   cors: 0,

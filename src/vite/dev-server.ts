@@ -1,11 +1,17 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { resolve } from "node:path";
 import type { Connect, ViteDevServer } from "vite";
 import { messageOf } from "../core/errors.js";
+import { normalizeName } from "../core/names.js";
 import { pathInside } from "../folder/folder.js";
 import { ViewFolder } from "../folder/view-folder.js";
-import { viewMiddleware } from "../server/middleware.js";
+import { withBody } from "../server/answer.js";
+import { pathOf, send, viewMiddleware } from "../server/middleware.js";
 import { wantsPack } from "../server/request.js";
-import { type CheckOptions, type Problem, Survey } from "../tooling/check.js";
+import { type Problem, Survey } from "../tooling/check.js";
+import type { Config } from "../tooling/config.js";
+import { refreshTypes } from "../tooling/types.js";
+import { HINT_PATH } from "./advice.js";
 import type { Update } from "./hot.js";
 
 // An editor saves in several steps, and a checkout changes many files at once.
@@ -15,22 +21,24 @@ const SETTLE_MS = 30;
  * Serves the views from Vite's server, and tells open pages of each edit and each fault. The
  * returned function is to run once Vite has added its own middleware.
  */
-export function serveViews(
-  server: ViteDevServer,
-  prefix: string,
-  options: CheckOptions,
-): () => void {
+export function serveViews(server: ViteDevServer, prefix: string, options: Config): () => void {
   const { folders, extension, label } = new ViewFolder(options);
-  const { base, logger } = server.config;
+  const { base, root, logger } = server.config;
   /** The pages that can repeat their renders. */
   const listening = new WeakSet<object>();
   let timer: NodeJS.Timeout | undefined;
 
-  function firstProblem(): Problem | undefined {
+  const complain = (error: unknown): void =>
+    logger.error(`[viewhound] ${label}: ${messageOf(error)}`);
+
+  /** Reads the views, brings their types up to date, and gives the first problem. */
+  function review(): Problem | undefined {
     try {
-      return new Survey(options).problems[0];
+      const survey = new Survey(options);
+      refreshTypes(root, survey, options).catch(complain);
+      return survey.problems[0];
     } catch (error) {
-      logger.error(`[viewhound] ${label}: ${messageOf(error)}`);
+      complain(error);
       return undefined;
     }
   }
@@ -46,7 +54,7 @@ export function serveViews(
   }
 
   function announceEdit(): void {
-    const problem = firstProblem();
+    const problem = review();
     // A reload would end on the server's error page, which hears of no mending.
     const update: Update = {
       isSound: !problem,
@@ -58,9 +66,23 @@ export function serveViews(
     show(problem);
   }
 
+  function sendHint({ url = "" }: IncomingMessage, response: ServerResponse): void {
+    const query = new URLSearchParams(url.replace(/^[^?]*/, ""));
+    const name = query.get("name") ?? "";
+    const survey = new Survey(options);
+    const exists = survey.files.has(name);
+    // As for a partial, so that nothing outside the folders is looked at.
+    const hint = exists ? "" : survey.hint(normalizeName(name), query.get("from") || undefined);
+    send(
+      response,
+      withBody(200, "application/json", Buffer.from(JSON.stringify({ exists, hint })), {}),
+    );
+  }
+
+  review();
   server.ws.on("viewhound:check", (_data, client) => {
     listening.add(client);
-    show(firstProblem());
+    show(review());
   });
   server.watcher.add(folders.map(({ path }) => path)).on("all", (_event, file) => {
     if (!file.endsWith(extension) || !folders.some(({ path }) => pathInside(path, file))) return;
@@ -69,9 +91,12 @@ export function serveViews(
   });
 
   const views = viewMiddleware({ ...options, prefix: base + prefix, cache: false });
-  const middleware: Connect.NextHandleFunction = (request, response, next) =>
+  const middleware: Connect.NextHandleFunction = (request, response, next) => {
+    if (pathOf(request) === base + HINT_PATH) sendHint(request, response);
     // With no prefix, the site's own files may have the extension too.
-    prefix || wantsPack(request.headers.accept) ? views(request, response, next) : next();
+    else if (prefix || wantsPack(request.headers.accept)) views(request, response, next);
+    else next();
+  };
   server.middlewares.use(middleware);
   return () => moveBehindGuards(server.middlewares.stack, middleware);
 }

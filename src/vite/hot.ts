@@ -1,7 +1,9 @@
 // Runs in the page, in development alone. It does not import the engine: the page has its own copy.
 import { native } from "../core/elements.js";
+import type { Data, DataContext } from "../engine/data.js";
 import type { Inject } from "../engine/inject.js";
-import type { RenderingEngine, RenderOptions, RenderResult } from "../engine/rendering-engine.js";
+import type { RenderOptions, RenderResult } from "../engine/options.js";
+import type { RenderingEngine } from "../engine/rendering-engine.js";
 import type { Target } from "../engine/target.js";
 
 /** What the server says of an edit. */
@@ -17,7 +19,7 @@ interface Hot {
   send(event: string): void;
 }
 
-type Call = [view: string, data?: unknown, target?: Target | null, options?: RenderOptions];
+type Call = [view: string, data?: Data, target?: Target | null, options?: RenderOptions];
 
 interface Shown {
   engine: RenderingEngine;
@@ -59,6 +61,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
   // Wrapped from outside, so that no byte of this reaches production.
   prototype.render = async function (...call: Call): Promise<RenderResult> {
     let result: RenderResult | undefined;
+    call[1] = once(call[1]);
     try {
       result = await render.apply(this, call);
       return result;
@@ -67,6 +70,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
     }
   };
   prototype.renderSync = function (...call: Call): RenderResult {
+    call[1] = once(call[1]);
     const result = renderSync.apply(this, call);
     note(this, call, result);
     return result;
@@ -79,7 +83,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
   /** Gives whether the edit has changed the render. */
   async function repeat(entry: Shown): Promise<boolean> {
     const { engine, call, result } = entry;
-    const html = await engine.renderToString(call[0], call[1], { globals: call[3]?.globals });
+    const { html } = await render.call(engine, call[0], call[1], undefined, call[3]);
     // The page may have rendered something newer meanwhile.
     const isSuperseded = isInPage(result?.element) && !shown.includes(entry);
     if (isSuperseded || !isLive(entry) || (html === result?.html && isInPage(result.element)))
@@ -102,6 +106,16 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
     if (isSound && isServerPage && !hasChanged) location.reload();
   });
   hot.send("viewhound:check");
+}
+
+/** A repeat must not send a request again: it may be one that places an order. */
+function once(data: Data): Data {
+  if (typeof data !== "function") return data;
+  let given: [unknown] | undefined;
+  return (context: DataContext) => {
+    given ??= [data(context)];
+    return given[0];
+  };
 }
 
 /** An id or selector outlives its element: a parent's new HTML may have it again. */

@@ -1,11 +1,19 @@
 import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { Plugin, ResolvedConfig } from "vite";
-import { describe, Survey } from "../tooling/check.js";
+import { Survey } from "../tooling/check.js";
 import { emptiness } from "../tooling/config.js";
+import { describe } from "../tooling/places.js";
+import { refreshTypes } from "../tooling/types.js";
 import { serveViews } from "./dev-server.js";
 import { emitViews } from "./emit.js";
-import { type Access, fromBundle, fromDisk, literal, optionsModule } from "./options-module.js";
+import {
+  type Access,
+  developmentModule,
+  fromBundle,
+  fromDisk,
+  literal,
+  optionsModule,
+} from "./options-module.js";
 import { type Settings, settingsOf, type VitePluginOptions } from "./settings.js";
 
 export type { VitePluginOptions };
@@ -55,13 +63,15 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
 
     configureServer: (server) => serveViews(server, prefix, settings.options),
 
-    buildStart() {
+    async buildStart() {
       if (config.command !== "build") return;
       const survey = new Survey(settings.options);
       if (survey.files.size === 0) this.error(emptiness(settings.options));
       if (survey.problems.length > 0) this.error(survey.problems.map(describe).join("\n"));
       for (const { path } of survey.views.folders) this.addWatchFile(path);
       for (const file of survey.files.values()) this.addWatchFile(resolve(file));
+
+      await refreshTypes(config.root, survey, settings.options);
 
       const { name, config: own } = this.environment;
       const access =
@@ -74,11 +84,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
     resolveId: (id) => (id === OPTIONS_ID || id === HOT_ID ? `\0${id}` : undefined),
 
     load(id) {
-      if (id === `\0${HOT_ID}`) {
-        return `import { RenderingEngine } from "viewhound";
-          import { enableHotViews } from ${literal(fileURLToPath(new URL("hot.js", import.meta.url)))};
-          if (import.meta.hot) enableHotViews(RenderingEngine, import.meta.hot);`;
-      }
+      if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base, prefix);
       if (id !== `\0${OPTIONS_ID}`) return undefined;
       const { name, config: own } = this.environment;
       return optionsModule(settings, built.get(name) ?? served(own.consumer === "server"));
@@ -89,7 +95,8 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       server && [
         {
           tag: "script",
-          attrs: { type: "module", src: `${config.base}@id/${HOT_ID}` },
+          // Spelled as Vite spells an import of it, or it would run twice.
+          attrs: { type: "module", src: `${config.base}@id/__x00__${HOT_ID}` },
           injectTo: "head-prepend",
         },
       ],

@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { extensionOf } from "../core/names.js";
 import { ViewFolder } from "../folder/view-folder.js";
 import type { Survey } from "../tooling/check.js";
@@ -30,6 +31,19 @@ export function optionsModule(settings: Settings, access: Access): string {
       extension,
       ${access.members ?? ""}
     };`;
+}
+
+/** The code that repeats renders after an edit, and gives advice. */
+export function developmentModule({ options }: Settings, base: string, prefix: string): string {
+  const beside = (file: string): string => literal(fileURLToPath(new URL(file, import.meta.url)));
+  return `import { RenderingEngine, ViewResolver } from "viewhound";
+    import { Application } from "viewhound/modules";
+    import { adviseOnAttributes, adviseOnData, adviseOnNames } from ${beside("advice.js")};
+    import { enableHotViews } from ${beside("hot.js")};
+    adviseOnData(${literal(extensionOf(options))});
+    adviseOnNames(ViewResolver, new URL(/* @vite-ignore */ ${literal(base)}, import.meta.url), ${literal(prefix)});
+    adviseOnAttributes(Application);
+    if (import.meta.hot) enableHotViews(RenderingEngine, import.meta.hot);`;
 }
 
 /** For SSR and tests. Nothing is kept, so that an edit shows. */

@@ -55,6 +55,8 @@ export async function settingsOf(
     : [];
   const entries = [
     "viewhound",
+    "viewhound/modules",
+    "viewhound > fastest-levenshtein",
     ...(imported ?? []),
     ...(detected.provider ? ["viewhound/handlebars"] : []),
   ];

@@ -16,6 +16,9 @@ function recorder() {
     update() {
       log.push(`update ${this.element.id} ${this.options.n}`);
     }
+    poke() {
+      log.push(`poke ${this.element.id}`);
+    }
   }
   return { log, modules: { item: Item, other: class extends Item {} } };
 }
@@ -230,14 +233,14 @@ test("a root that was started detached runs its actions in the page, and stops w
   const { log, modules } = recorder();
   const { app, root } = appOf("", { modules });
   const detached = document.createElement("div");
-  detached.innerHTML = item("a", 'data-actions="item.update"');
+  detached.innerHTML = item("a", 'data-actions="item.poke"');
   await app.start(detached);
   root.append(detached);
   await tick();
   detached.firstChild.click();
   detached.remove();
   await tick();
-  expect(log).toEqual(["start a", "update a undefined", "stop a"]);
+  expect(log).toEqual(["start a", "poke a", "stop a"]);
 });
 
 test("a behavior that has started is stopped when its module fails to", async () => {

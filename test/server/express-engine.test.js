@@ -120,3 +120,14 @@ test("a comment names the layout before the local does, and layouts nest by it",
   ]).toEqual(["<[a]>", "<[b]>", "<b>", "b", "b"]);
   await expect(render("b.hbs", { layout: "loop" })).rejects.toThrow("inside itself");
 });
+
+test("the local globals adds to those of the engine, for one render", async () => {
+  const app = express().engine("tpl", expressEngine({ globals: { site: "S", t: (text) => text } }));
+  app.set("views", folderOf({ "a.tpl": "{{site}} {{#t}}Save{{/t}}" })).enable("view cache");
+  const html = (locals) =>
+    new Promise((done) => app.render("a.tpl", locals, (_, out) => done(out)));
+  expect([await html({ globals: { t: (text) => `${text}!` } }), await html({})]).toEqual([
+    "S Save!",
+    "S Save",
+  ]);
+});

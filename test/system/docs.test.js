@@ -62,6 +62,10 @@ test("the TypeScript examples type-check against the built package", async () =>
   expect(await typeCheck({ ...files, "given.d.ts": given })).toBe("");
 });
 
+test.each(examples("ts declarations"))("$name type-checks on its own", async ({ code }) => {
+  expect(await typeCheck({ "a.ts": code })).toBe("");
+});
+
 test("the README's first page shows a view", async () => {
   const cwd = projectOf({});
   // All but the installation, which scripts/check-package.js tries.
@@ -71,11 +75,37 @@ test("the README's first page shows a view", async () => {
     express().use(viewMiddleware(join(cwd, "views")), express.static(join(cwd, "public"))),
   );
   const { page } = await open(origin);
-  await expect.poll(() => page.innerText("main")).toMatch(/^Hello\s+by me/);
   await page.fill("input", "typed");
-  const first = await page.innerText("main");
-  await expect.poll(() => page.innerText("main")).not.toBe(first);
+  await page.click("text=0 likes");
+  await expect.poll(() => page.innerText("main")).toMatch(/^Hello\s+1 likes/);
   expect(await page.inputValue("input")).toBe("typed");
+});
+
+test.each(examples("html page"))(
+  "$name is a whole page that prints what it says",
+  async ({ code, prints }) => {
+    const html = code.replace(/from "viewhound[^"]*"/g, 'from "/viewhound.min.js"');
+    const { origin } = await listen(
+      express()
+        .get("/page", (_, response) => response.send(html))
+        .use(express.static(join(root, "dist"))),
+    );
+    const { page, errors } = await open(`${origin}/index.js`);
+    const printed = [];
+    page.on("console", (message) => message.type() === "log" && printed.push(message.text()));
+    await page.goto(`${origin}/page`);
+    await expect.poll(() => printed).toEqual(prints);
+    expect([prints.length > 0, errors]).toEqual([true, []]);
+  },
+);
+
+test("each recipe is a piece of an example, which scripts/check-examples.js runs", () => {
+  const squeezed = (text) => text.replace(/\s+/g, " ").trim();
+  const { text } = pages.find(({ file }) => file === "docs/recipes.md");
+  const blocks = [...text.matchAll(/^```\w+ ?(.*?)\n(.*?)^```/gms)];
+  expect(blocks.length).toBeGreaterThan(8);
+  for (const [, file, code] of blocks)
+    expect(squeezed(readFileSync(join(root, "examples", file), "utf8"))).toContain(squeezed(code));
 });
 
 test("every link leads to a file and a heading", () => {

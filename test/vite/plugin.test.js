@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import express from "express";
 import { build, createServer } from "vite";
@@ -117,4 +117,44 @@ test("with no configuration, the page gets Handlebars for .hbs files", async () 
   });
   await page.waitForSelector("input");
   expect(await page.innerHTML("main")).toBe("Hello");
+});
+
+test("in development, mistakes are warned of once, and the output stays", async () => {
+  const main = `import { RenderingEngine, ViewResolver } from "viewhound";
+    import { Application, Module } from "viewhound/modules";
+    import views from "virtual:viewhound";
+    window.said = [];
+    console.warn = (message) => said.push(message);
+    const engine = new RenderingEngine(new ViewResolver(views));
+    for (const titel of "ab") await engine.render("post/detail", { titel }, "main");
+    await engine.render("post/detial", {}, "main").catch(() => {});
+    await new ViewResolver({ baseUrl: "/templates" }).resolve("side").catch(() => {});
+    document.querySelector("aside").innerHTML =
+      '<p data-module="cart"></p><p data-action="click->cart#add"></p><p data-module="other" data-action="other.go">';
+    await new Application({ modules: { cart: class extends Module {} } }).start();
+    window.isDone = true;`;
+  const { page, errors } = await develop({ ...FILES, "main.js": main });
+  await page.waitForFunction("window.isDone");
+  expect([await page.innerHTML("main"), errors]).toEqual(["<h1></h1><p>one</p>", []]);
+  expect(await page.evaluate("said")).toEqual([
+    'viewhound: post/detail.tpl:1:5: the data has no "title". Did you mean "titel"?',
+    expect.stringContaining('Did you mean "post/detail"?'),
+    expect.stringMatching(/wrong "baseUrl".*\/views\//),
+    expect.stringContaining("The attribute is data-modules."),
+    expect.stringContaining("The attribute is data-actions."),
+  ]);
+});
+
+test("an edit repeats a render without calling its data again, and updates the types", async () => {
+  const main = FILES["main.js"].replace(
+    '{ title: "Hello" }',
+    "() => ({ title: (window.n = (window.n ?? 0) + 1) })",
+  );
+  const { root, page } = await develop({ ...FILES, "main.js": main, "viewhound-views.d.ts": "" });
+  await page.waitForSelector("input");
+  writeFileSync(join(root, "views/post/byline.tpl"), "two{{#fresh}}{{/fresh}}");
+  await expect.poll(() => page.innerHTML("main")).toBe("<h1>1</h1>two");
+  await expect
+    .poll(() => readFileSync(join(root, "viewhound-views.d.ts"), "utf8"))
+    .toContain('"fresh"');
 });

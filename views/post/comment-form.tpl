@@ -1,4 +1,4 @@
-<form id="comment-form" data-actions="comments.add input->comments.preview">
+<form id="comment-form" data-actions="comments.add:prevent input->comments.preview">
   <label>Name <input name="author" required></label>
   <label>Comment <textarea name="text" rows="3" required></textarea></label>
   {{#draft.text}}<p class="preview">{{draft.text}}</p>{{/draft.text}}

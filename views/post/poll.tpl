@@ -1,6 +1,8 @@
 <div class="poll">
   <div data-modules="selection"
-    data-module-options='{"label": "Was this useful?", "choices": ["Yes", "Partly", "No"]}'></div>
+    data-module-option-label="Was this useful?"
+    data-module-option-choices='["Yes", "Partly", "No"]'></div>
   <div data-modules="selection"
-    data-module-options='{"label": "What next?", "choices": ["Layouts", "Caching", "Forms"], "multiple": true}'></div>
+    data-module-option-label="What next?" data-module-option-multiple
+    data-module-option-choices='["Layouts", "Caching", "Forms"]'></div>
 </div>

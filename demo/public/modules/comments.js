@@ -13,8 +13,7 @@ export class Comments extends Module {
     return this.#show(Object.fromEntries(new FormData(form)));
   }
 
-  async add(event, form) {
-    event.preventDefault();
+  async add(_event, form) {
     const comment = {
       ...Object.fromEntries(new FormData(form)),
       id: crypto.randomUUID(),

@@ -1,8 +1,7 @@
 import { Module } from "../lib/viewhound.min.js";
 
 export class Selection extends Module {
-  static options = { label: "", multiple: false };
-  static required = ["choices"];
+  static options = { label: "", choices: [], multiple: false };
 
   #chosen = new Set();
 

@@ -5,7 +5,7 @@ import { HELPERS, type Provider, type RenderContext, type Template } from "../..
 import { compile } from "./compiler.js";
 import { Environment, PartialCall, withFiles } from "./environment.js";
 import { parse, trim } from "./syntax.js";
-import { partialsIn } from "./uses.js";
+import { helpersIn, partialsIn } from "./uses.js";
 
 type Instance = typeof Handlebars;
 type Helpers = Readonly<Record<string, Handlebars.HelperDelegate>>;
@@ -107,8 +107,12 @@ export function handlebars(
   }
 
   return {
-    configure: ({ layoutsDir }) =>
-      handlebars({ ...options, trim: options.trim ?? layoutsDir !== undefined }),
+    configure: ({ layoutsDir, strict }) =>
+      handlebars({
+        ...options,
+        trim: options.trim ?? layoutsDir !== undefined,
+        compileOptions: strict ? { ...compileOptions, strict } : compileOptions,
+      }),
 
     compile(text: string, _name: string, limits = DEFAULT_LIMITS): Template {
       const program = programOf(text, limits.depth);
@@ -126,6 +130,16 @@ export function handlebars(
         defersMissing: true,
         inlinePartials: [...names.inline],
         uses,
+        unknownHelpers: () => {
+          const known = Object.keys({
+            ...instance.helpers,
+            ...runtimeOptions?.helpers,
+            ...helpers,
+          });
+          return helpersIn(programOf(text, limits.depth))
+            .filter(({ name }) => !known.includes(name))
+            .map((use) => ({ ...use, known }));
+        },
         locate: (partial) =>
           uses
             .filter(({ name, hasFallback }) => name === partial && !hasFallback)

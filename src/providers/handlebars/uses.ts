@@ -15,6 +15,7 @@ export interface SyntaxNode {
   name?: SyntaxNode;
   path?: SyntaxNode;
   params?: SyntaxNode[];
+  hash?: { pairs: { value: SyntaxNode }[] };
   original?: unknown;
   loc: hbs.AST.SourceLocation;
 }
@@ -59,6 +60,24 @@ export function partialsIn(
   }
   visit(root as SyntaxNode, [], true);
   return names;
+}
+
+/** The calls that only a helper can answer: those of a plain name with arguments, or in brackets. */
+export function helpersIn(root: hbs.AST.Program): { name: string; line: number; column: number }[] {
+  const visit = (node: SyntaxNode | undefined): SyntaxNode[] => {
+    if (!node) return [];
+    const { type, path, body = [], params = [], hash, program, inverse, name } = node;
+    const values = [...params, ...(hash?.pairs.map(({ value }) => value) ?? [])];
+    const isCall =
+      type === "SubExpression" || (/^(Mustache|Block)Statement$/.test(type) && values[0]);
+    const own = isCall && /^[^./@]+$/.test(`${path?.original}`) ? [node] : [];
+    return [...own, ...[...body, ...values, name, program, inverse].flatMap(visit)];
+  };
+  return visit(root as SyntaxNode).map(({ path, loc: { start } }) => ({
+    name: `${path?.original}`,
+    line: start.line,
+    column: start.column + 1,
+  }));
 }
 
 function inlineIn(program: SyntaxNode | undefined): string[] {

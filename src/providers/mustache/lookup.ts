@@ -58,7 +58,7 @@ function descend(path: Path, holder: unknown, value: unknown, scope: Scope): unk
 }
 
 /** Whether the value comes from the language or the platform, not from the data or its classes. */
-function isBuiltIn(holder: object, key: string, value: unknown, scope: Scope): boolean {
+export function isBuiltIn(holder: object, key: string, value: unknown, scope: Scope): boolean {
   const isSuspect = typeof value === "function" || key === "__proto__" || scope.isPolluted;
   return isSuspect && !Object.hasOwn(holder, key) && isNative(key, value);
 }

@@ -85,6 +85,7 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string, skip = 0):
     } else {
       let value = lookUp(step.path as Path, scope);
       if (typeof value === "function") value = call(value as Lambda, step, scope, frame);
+      if (typeof value !== "string") step.check?.(value, scope);
       if (kind === SECTION) {
         if (value) html = section(step, value, scope, frame, html);
       } else if (kind === INVERTED) {
@@ -130,7 +131,7 @@ function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: s
 
 function include(step: Step, scope: Scope, frame: Frame, html: string): string {
   const { own, total, inherits, indentsFirstLine, overrides } = step.expansion as Expansion;
-  const name = step.path === undefined ? step.name : dynamicName(step.path, scope);
+  const name = step.path === undefined ? step.name : dynamicName(step, scope);
   if (name === "" && step.path !== undefined) return html;
 
   const { context, settings, output } = frame;
@@ -143,9 +144,10 @@ function include(step: Step, scope: Scope, frame: Frame, html: string): string {
   return output.tail + foreign;
 }
 
-function dynamicName(path: Path, scope: Scope): string {
-  const value = lookUp(path, scope);
+function dynamicName({ path, check }: Step, scope: Scope): string {
+  const value = lookUp(path as Path, scope);
   const name = typeof value === "function" ? value.call(scope.data) : value;
+  check?.(name, scope);
   return name || name === 0 ? `${name}` : "";
 }
 
@@ -173,12 +175,12 @@ function block(step: Step, scope: Scope, frame: Frame, html: string): string {
 
 /** The value that a function in the data stands for. */
 function call(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
-  if (!frame.settings.parsesLambdas) {
-    // A global that takes the section's text need not be wrapped in a function that gives it.
-    const globals = frame.context.globals as Record<string, unknown> | undefined;
-    const isHelper = step.kind === SECTION && lambda.length > 0 && globals?.[step.name] === lambda;
-    return isHelper ? lambda : lambda.call(scope.data);
-  }
+  // A global that takes the section's text need not be wrapped in a function that gives it.
+  const globals = frame.context.globals as Record<string, unknown> | undefined;
+  const { parsesLambdas } = frame.settings;
+  const isHelper = step.kind === SECTION && globals?.[step.name] === lambda;
+  if (isHelper && lambda.length > (parsesLambdas ? 1 : 0)) return lambda;
+  if (!parsesLambdas) return lambda.call(scope.data);
   if (step.kind === INVERTED) return true;
   const { section } = step;
   const value = section

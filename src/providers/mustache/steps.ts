@@ -1,4 +1,4 @@
-import { type Path, pathOf } from "./lookup.js";
+import { type Path, pathOf, type Scope } from "./lookup.js";
 import { parse, type TagTree } from "./parse.js";
 import type { Delimiters, Tag } from "./tags.js";
 import { indentOf, type Placement, placeTags } from "./whitespace.js";
@@ -18,6 +18,10 @@ export const INVERTED = "^";
 export const INCLUDE = ">";
 export const BLOCK = "$";
 
+/** Is shown each value of one tag that is no string. */
+export type Check = (value: unknown, scope: Scope) => void;
+export type Inspector = (text: string, name: string) => (tag: Tag, path: Path) => Check;
+
 const NO_STEPS: Step[] = [];
 
 /** A text and the tag after it. All steps have one shape, which keeps the render loop fast. */
@@ -31,6 +35,7 @@ export class Step {
   /** What to look up. An include has one only if its name is dynamic. */
   readonly path: Path | undefined;
   body = NO_STEPS;
+  check: Check | undefined = undefined;
   /** For lambdas: a section's text as written. */
   section: { text: string; delimiters: Delimiters } | undefined = undefined;
   /** How an include or a block indents what it expands to. */
@@ -62,6 +67,7 @@ export function compile(
   text: string,
   delimiters: Delimiters,
   maxDepth: number,
+  checkFor?: ReturnType<Inspector>,
 ): Program & { includes: Tag[] } {
   const includes: Tag[] = [];
 
@@ -88,6 +94,7 @@ export function compile(
   function stepOf(tag: TagTree, placement: Placement, stepsOf: (tags: TagTree[]) => Step[]): Step {
     const step = new Step(placement.lines, tag);
     const { children = [], close } = tag;
+    if (step.path) step.check = checkFor?.(tag, step.path);
     if (step.kind === INCLUDE) {
       if (!step.path) includes.push(tag);
       const blocks = children.filter((child) => child.sigil === "$");

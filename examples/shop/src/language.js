@@ -1,0 +1,37 @@
+const GERMAN = {
+  "Leaf and Kettle": "Blatt und Kessel",
+  "Loose teas, packed on the day you order.": "Lose Tees, am Tag der Bestellung verpackt.",
+  "Search teas": "Tee suchen",
+  "No tea matches that.": "Dazu passt kein Tee.",
+  "The search failed. Type on to try again.":
+    "Die Suche ging schief. Tippe weiter für einen neuen Versuch.",
+  Add: "Hinzufügen",
+  Remove: "Entfernen",
+  Basket: "Warenkorb",
+  "Your basket is empty.": "Dein Warenkorb ist leer.",
+  Total: "Summe",
+  Checkout: "Kasse",
+  Email: "E-Mail",
+  Postcode: "Postleitzahl",
+  "Place the order": "Bestellen",
+  "That did not reach us. Please try again.": "Das kam nicht an. Bitte versuche es noch einmal.",
+  "Thank you! Expect your tea on": "Danke! Dein Tee kommt am",
+  "Enter your name.": "Gib deinen Namen ein.",
+  "Enter an address with an @.": "Gib eine Adresse mit @ ein.",
+  "Enter five digits.": "Gib fünf Ziffern ein.",
+};
+
+export const LANGUAGES = ["en", "de"];
+
+/** What every template sees, on the server and in the page. */
+export function globalsFor(language) {
+  const words = language === "de" ? GERMAN : {};
+  const euros = new Intl.NumberFormat(language, { style: "currency", currency: "EUR" });
+  const days = new Intl.DateTimeFormat(language, { dateStyle: "full", timeZone: "UTC" });
+  return {
+    language,
+    t: (text, render) => words[render(text)] ?? render(text),
+    money: (text, render) => euros.format(render(text) / 100),
+    date: (text, render) => days.format(new Date(render(text))),
+  };
+}

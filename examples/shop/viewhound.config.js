@@ -1,0 +1,3 @@
+import { patch } from "viewhound/patch";
+
+export default { serverOnly: ["page"], inject: patch };

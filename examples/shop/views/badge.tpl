@@ -1,0 +1,1 @@
+{{#t}}Basket{{/t}} <span class="count" role="status">{{basket.count}}</span>

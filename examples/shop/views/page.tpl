@@ -1,0 +1,44 @@
+<!doctype html>
+<html lang="{{language}}">
+  <head>
+    <meta charset="utf-8">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <title>{{#t}}Leaf and Kettle{{/t}}</title>
+    <link rel="icon" href="data:,">
+    <link rel="stylesheet" href="/{{style}}">
+    {{#scripts}}
+    <script type="module" src="/{{.}}"></script>
+    {{/scripts}}
+  </head>
+  <body>
+    <header>
+      <div>
+        <h1>{{#t}}Leaf and Kettle{{/t}}</h1>
+        <p>{{#t}}Loose teas, packed on the day you order.{{/t}}</p>
+      </div>
+      <nav>
+        <a href="?language=en" lang="en">English</a>
+        <a href="?language=de" lang="de">Deutsch</a>
+        <a href="#basket" class="to-basket" data-modules="badge">{{> badge}}</a>
+      </nav>
+    </header>
+    <main data-modules="basket">
+      <section data-modules="search">
+        <form role="search">
+          <input type="search" name="q" value="{{q}}" autocomplete="off"
+            placeholder="{{#t}}Search teas{{/t}}" aria-label="{{#t}}Search teas{{/t}}"
+            data-actions="input->search.query:debounce(200) keydown.enter->search.query:prevent">
+        </form>
+        <div id="results">{{> search/results}}</div>
+      </section>
+      <aside id="basket" tabindex="-1">
+        <h2>{{#t}}Basket{{/t}}</h2>
+        <div id="lines">{{> basket/lines}}</div>
+        <h2>{{#t}}Checkout{{/t}}</h2>
+        <form novalidate data-modules="checkout" data-actions="change->checkout.check checkout.order:prevent">
+          {{> checkout/form}}
+        </form>
+      </aside>
+    </main>
+  </body>
+</html>

@@ -1,0 +1,1 @@
+<p class="note error" role="alert">{{#t}}The search failed. Type on to try again.{{/t}}</p>

@@ -1,0 +1,14 @@
+<ul class="teas">
+  {{#teas}}
+  <li id="tea-{{id}}" data-action-param-id="{{id}}">
+    <div class="cup {{colour}}"></div>
+    <h2>{{name}}</h2>
+    <p>{{note}}</p>
+    <b>{{#money}}{{cents}}{{/money}}</b>
+    <button aria-label="{{#t}}Add{{/t}}: {{name}}" data-actions="basket.change">{{#t}}Add{{/t}}</button>
+  </li>
+  {{/teas}}
+</ul>
+{{^teas}}
+<p class="note" role="status">{{#t}}No tea matches that.{{/t}}</p>
+{{/teas}}

@@ -1,0 +1,35 @@
+// Written by `viewhound types`. Do not edit it.
+/* eslint-disable */
+import "viewhound";
+
+declare module "viewhound" {
+  interface ViewSetup {
+    extension: ".tpl";
+    hasAliases: false;
+    globals: { };
+  }
+  interface Views {
+    "app":
+      | ["#", "hasAny", "app.tpl:6:1",
+        | ["^", "left", "app.tpl:8:61", never]
+        | ["#", "todos", "app.tpl:11:5",
+          | [">", "todo", never]]
+        | [">", "footer", never]];
+    "footer":
+      | ["=", "left", "footer.tpl:2:36"]
+      | ["^", "isOneLeft", "footer.tpl:2:58", never]
+      | ["#", "on.all", "footer.tpl:4:22", never]
+      | ["#", "on.active", "footer.tpl:5:28", never]
+      | ["#", "on.completed", "footer.tpl:6:31", never]
+      | ["#", "hasCompleted", "footer.tpl:8:3", never];
+    "todo":
+      | ["=", "id", "todo.tpl:1:14"]
+      | ["#", "completed", "todo.tpl:1:29", never]
+      | ["#", "isEditing", "todo.tpl:1:67", never]
+      | ["=", "id", "todo.tpl:2:25"]
+      | ["#", "completed", "todo.tpl:4:61", never]
+      | ["=", "title", "todo.tpl:5:48"]
+      | ["#", "isEditing", "todo.tpl:8:3",
+        | ["=", "title", "todo.tpl:9:30"]];
+  }
+}

@@ -1,0 +1,3 @@
+import viewhound from "viewhound/vite";
+
+export default { plugins: [viewhound()] };

@@ -1,0 +1,36 @@
+import { readFile } from "node:fs/promises";
+import { writeWhole } from "../tooling/build.js";
+import { describe } from "../tooling/places.js";
+import { declarationsOf, TYPES_FILE } from "../tooling/types.js";
+import { surveyOf } from "./check.js";
+import { type Command, count } from "./command.js";
+import { optionsOf } from "./options.js";
+
+export const types: Command = {
+  usage: "types [dir]",
+  summary: `Write ${TYPES_FILE}, with which tsc checks each render.`,
+  flags: ["out", "check", "allow-missing"],
+  async run(flags) {
+    const { out = TYPES_FILE } = flags;
+    const options = await optionsOf(flags);
+    const survey = surveyOf(options);
+    const { problems, files } = survey;
+    for (const problem of problems) console.error(describe(problem));
+    if (problems.length > 0)
+      throw new Error(`${count(problems.length, "problem")}; nothing was written.`);
+
+    const text = declarationsOf(survey, options);
+    if (flags.check) {
+      const written = await readFile(out, "utf8").catch(() => undefined);
+      // Git may have checked it out with other line endings.
+      if (written?.replaceAll("\r\n", "\n") !== text)
+        throw new Error(
+          `${out} is ${written === undefined ? "missing" : "stale"}. Run: viewhound types`,
+        );
+    } else {
+      await writeWhole(out, text);
+    }
+    console.log(`${out} declares ${count(files.size, "view")}.`);
+    return 0;
+  },
+};

@@ -1,0 +1,99 @@
+import type { Faults } from "./tag-types.js";
+
+/**
+ * Each view by its name, with its tags. `viewhound types` declares those that have a file. While
+ * there are none, nothing is checked.
+ * @example declare module "viewhound" { interface Views { "in/the/page": unknown } }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: declarations merge into it
+export interface Views {}
+
+/**
+ * Globals that neither the configuration nor the call shows, as in a module.
+ * @example declare module "viewhound" { interface Globals { site: string } }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: declarations merge into it
+export interface Globals {}
+
+/** What `viewhound types` found in the configuration: `extension`, `globals` and `hasAliases`. */
+// biome-ignore lint/suspicious/noEmptyInterface: declarations merge into it
+export interface ViewSetup {}
+
+/**
+ * The type of a render's first argument: the name itself if the call is right, and else a sentence
+ * on what is wrong, which the compiler then quotes.
+ */
+export type ViewName<Name extends string, Data, Options, Own = never> = keyof Views extends never
+  ? string
+  : Verdict<Name, Sentences<Name, Data, Options, Own>>;
+
+/**
+ * Never anything: beside `ViewName`, it lets the compiler infer the name. An alias for both would
+ * stand in its messages in the place of the sentences.
+ */
+export type Inferred<Name> = Name extends never ? Name : never;
+
+/** The arguments as they were given, but for the options, in which a misspelt key stays an error. */
+export type Passed<Rest, Plain, OptionsAt extends keyof Plain> = keyof Views extends never
+  ? Plain
+  : { [Key in keyof Rest]: Key extends OptionsAt ? Plain[Key] : Rest[Key] };
+
+/**
+ * With generic data, the sentences stay unresolved. As an index they count as their constraint,
+ * which is `string`, and so such a call passes.
+ */
+type Verdict<Name, Found> = {
+  right: string extends Name ? keyof Views | (string & {}) : string;
+  wrong: Found;
+}[Outcome<
+  [Found] extends [infer Known extends string] ? ([Known] extends [never] ? string : Known) : string
+>];
+
+type Outcome<Found> = Found extends unknown ? (string extends Found ? "right" : "wrong") : never;
+
+type Sentences<Name extends string, Data, Options, Own> = Name extends unknown
+  ? // A name that is `string`, or a pattern, may be any view.
+    Record<never, never> extends Record<Name, unknown>
+    ? never
+    : Spelling<Name> extends infer Key extends keyof Views
+      ? Faults<
+          Views,
+          Views[Key],
+          [Given<Data>, GlobalsIn<Options>, Declared<Own>, Globals, GlobalsIn<ViewSetup>]
+        >
+      : ViewSetup extends { hasAliases: true }
+        ? never
+        : `there is no view "${Name}"`
+  : never;
+
+type Spelling<Name> = Name extends keyof Views
+  ? Name
+  : Name extends `${"/" | "./"}${infer Rest}`
+    ? Spelling<Rest>
+    : ViewSetup extends { extension: infer Extension extends string }
+      ? Name extends `${infer Stem}${Extension}`
+        ? Stem
+        : Name
+      : Name;
+
+/** The value that a render's data stands for. */
+type Given<Data> = Received<Awaited<Data extends (...args: never) => infer Result ? Result : Data>>;
+
+type Received<Value> = unknown extends Value
+  ? unknown
+  : Value extends { ok: boolean; status: number; json(): Promise<infer Json> }
+    ? Json
+    : Value;
+
+/** Options that are typed as such, like those of `virtual:viewhound`, say nothing of their globals. */
+type Declared<Found> = Found extends unknown
+  ? [keyof Found] extends [never]
+    ? never
+    : Found
+  : never;
+
+type GlobalsIn<Options> = Options extends { globals?: infer Found }
+  ? "globals" extends keyof Options
+    ? Declared<Found>
+    : never
+  : never;

@@ -1,0 +1,127 @@
+import { native } from "../core/elements.js";
+import { quote } from "../core/errors.js";
+import type { Action } from "./action.js";
+import { ancestry, wordsOf } from "./attributes.js";
+import { ModuleError } from "./errors.js";
+import { isReserved } from "./methods.js";
+import type { Mount } from "./mount.js";
+import type { Page } from "./page.js";
+import { paramsOf } from "./params.js";
+
+/** What one action of one element has to remember. */
+interface Memory {
+  hasFired?: boolean;
+  cancel?: () => void;
+}
+
+/** Applies an action's filter and modifiers to an event, and calls its method. */
+export class Dispatcher {
+  readonly #page: Page;
+  readonly #report: (error: ModuleError) => void;
+  readonly #memories = new WeakMap<Element, Map<string, Memory>>();
+
+  constructor(page: Page, report: (error: ModuleError) => void) {
+    this.#page = page;
+    this.#report = report;
+  }
+
+  /** `path` leads from the element with the action upwards. A lack of the module is reported. */
+  mountFor(action: Action, path: Element[], { isQuiet = false } = {}): Mount | undefined {
+    const mount = path
+      .flatMap((node) => this.#page.mountsOn(node))
+      .find(
+        ({ name, context }) => name === action.id || context.options.controllerId === action.id,
+      );
+    if (!mount && !isQuiet) this.#refuse(action, path, "names no module around this element");
+    return mount;
+  }
+
+  dispatch(action: Action, event: Event, path: Element[]): void {
+    const element = path[0] as Element;
+    const { flags, debounce, keys, type = defaultEvent(element) } = action;
+    if (type !== event.type || keys?.(event as KeyboardEvent) === false) return;
+    if (flags.includes("self") && event.target !== element) return;
+    const memory = this.#memoryOf(element, action);
+    if (memory.hasFired) return;
+    const mount = this.mountFor(action, path);
+    if (!mount) return;
+
+    if (flags.includes("prevent")) event.preventDefault();
+    if (flags.includes("stop")) event.stopPropagation();
+    const fire = (): void => {
+      memory.hasFired = flags.includes("once");
+      const deliver = (): void => this.#deliver(action, event, path, mount);
+      if (mount.isStarting && mount.isLate) mount.waiting.push(deliver);
+      else deliver();
+    };
+    mount.wake(true);
+    // By the time the method runs, it is too late for it to keep the browser from leaving.
+    if (mount.isStarting && mount.isLate && !action.place && wouldLeave(type, element))
+      event.preventDefault();
+    if (debounce === undefined) {
+      fire();
+      return;
+    }
+    memory.cancel?.();
+    memory.cancel = delay(debounce, mount.context.signal, () => {
+      const isThere = ancestry(element).includes(mount.element);
+      if (isThere && wordsOf(element, "data-actions").includes(action.word)) fire();
+    });
+  }
+
+  #deliver(action: Action, event: Event, path: Element[], mount: Mount): void {
+    if (!mount.hasBegun) return;
+    const { method } = action;
+    const call = mount.methods.map((methods) => methods(method)).find(Boolean);
+    const inside = path.slice(0, path.indexOf(mount.element) + 1);
+    if (call) mount.call("action", () => call(event, path[0], paramsOf(action, inside)));
+    else if (isReserved(method))
+      this.#refuse(
+        action,
+        path,
+        `cannot be called: ${quote(method)} is reserved by Module. Rename the method`,
+      );
+    else this.#refuse(action, path, "is no method that the module declares");
+  }
+
+  #memoryOf(element: Element, { word }: Action): Memory {
+    const memories = this.#memories.get(element) ?? new Map<string, Memory>();
+    const memory = memories.get(word) ?? {};
+    this.#memories.set(element, memories.set(word, memory));
+    return memory;
+  }
+
+  #refuse({ word, id }: Action, [element]: Element[], problem: string): void {
+    this.#report(new ModuleError("action", `${quote(word)} ${problem}.`, id, element));
+  }
+}
+
+/** Runs `work` later, unless the signal fires or the returned function is called first. */
+function delay(ms: number, signal: AbortSignal, work: () => void): () => void {
+  const cancel = (): void => {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", cancel);
+  };
+  const timer = setTimeout(() => {
+    cancel();
+    work();
+  }, ms);
+  signal.addEventListener("abort", cancel);
+  return cancel;
+}
+
+function defaultEvent(element: Element): string {
+  if (native(element).matches("form")) return "submit";
+  const isField = element.matches(
+    "select,textarea,input:not([type=button],[type=submit],[type=reset],[type=image])",
+  );
+  return isField ? "change" : "click";
+}
+
+function wouldLeave(type: string, element: Element): boolean {
+  if (type !== "click") return type === "submit";
+  // A form with an action of its own must get its submit, which then waits in turn.
+  const { form } = native(element as HTMLButtonElement);
+  const formHasAction = form && native(form).hasAttribute("data-actions");
+  return native(element).matches("a,button,[type=submit]") && !formHasAction;
+}

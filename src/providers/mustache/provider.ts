@@ -1,0 +1,62 @@
+import { positionOf } from "../../core/errors.js";
+import { DEFAULT_LIMITS } from "../../core/limits.js";
+import type { Provider, RenderContext, Template } from "../../core/template.js";
+import { rootScope } from "./lookup.js";
+import { parse } from "./parse.js";
+import { enter, Frame, render, type Settings } from "./render.js";
+import { compile, INCLUDE, type Inspector } from "./steps.js";
+
+export interface RenderingOptions {
+  /**
+   * The delimiters that every template starts with.
+   * @default ["{{", "}}"]
+   */
+  delimiters?: readonly [open: string, close: string];
+  /** Replaces the HTML escaping of `{{name}}`. It gets the value as it is, not as a string. */
+  escape?(value: unknown): string;
+  /**
+   * With `"spec"`, a string that a function in the data returns is rendered as a template. Such a
+   * function must then never return users' text.
+   * @default "mustache.js"
+   */
+  lambdas?: "mustache.js" | "spec";
+}
+
+/** Where development tools leave an inspector for all templates. They have their own copy of this code. */
+export const INSPECTOR: unique symbol = /* @__PURE__ */ Symbol.for("viewhound.inspector");
+
+/** Apart from `mustache()`, so that a page with the defaults has no strict mode to carry. */
+export function mustacheWith(options: RenderingOptions = {}, inspector?: Inspector): Provider {
+  const { delimiters = ["{{", "}}"] } = options;
+  const settings: Settings = {
+    delimiters,
+    escape: options.escape,
+    parsesLambdas: options.lambdas === "spec",
+  };
+
+  return {
+    compile(text: string, name: string, limits = DEFAULT_LIMITS): Template {
+      const inspect = inspector ?? (globalThis as { [INSPECTOR]?: Inspector })[INSPECTOR];
+      const program = compile(text, delimiters, limits.depth, inspect?.(text, name));
+      return {
+        partials: [...new Set(program.includes.map(({ name }) => name))],
+        certainPartials: program.steps
+          .filter(({ kind, path }) => kind === INCLUDE && !path)
+          .map(({ name }) => name),
+        outline: () => parse(text, delimiters, limits.depth),
+        locate: (partial) =>
+          program.includes
+            .filter(({ name }) => name === partial)
+            .map(({ start }) => positionOf(text, start)),
+        render(data: unknown, context: RenderContext, carried?: unknown): string {
+          if (!(carried instanceof Frame))
+            return render(program, rootScope(data, context.globals), context, settings);
+          carried.context = context;
+          carried.settings = settings;
+          carried.output.tail = enter(program, carried, carried.output.tail);
+          return "";
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,93 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { OutlineTag } from "../core/template.js";
+import { writeWhole } from "./build.js";
+import type { Checked, Survey } from "./check.js";
+import type { Config } from "./config.js";
+import { cyclic } from "./cycles.js";
+import { locator } from "./places.js";
+
+export const TYPES_FILE = "viewhound-views.d.ts";
+
+/** Keeps the declarations current, in a project that has them. */
+export async function refreshTypes(root: string, survey: Survey, config: Config): Promise<void> {
+  const paths = [root, join(root, "src")].map((folder) => join(folder, TYPES_FILE));
+  for (const path of paths.filter(existsSync))
+    await writeWhole(path, declarationsOf(survey, config));
+}
+
+/** The declarations that have `tsc` check each render. The same views give the same text. */
+export function declarationsOf({ templates, files, views }: Survey, config: Config): string {
+  const recursive = cyclic(
+    new Map([...templates].map(([name, { partials }]) => [name, [...partials.values()]])),
+  );
+
+  function typeOf(name: string, { text, template, partials }: Checked): string {
+    const locate = locator(text);
+    const place = ({ start }: OutlineTag): string => {
+      const { line, column } = locate(start);
+      return quoted(`${name}${views.extension}:${line}:${column}`);
+    };
+    const union = (members: string[], indent: string): string =>
+      members.map((member) => `\n${indent}| ${member}`).join("") || " never";
+    const body = (tags: readonly OutlineTag[] = [], indent: string): string =>
+      union(
+        tags.flatMap((tag) => tagType(tag, `${indent}  `)),
+        indent,
+      );
+
+    function tagType(tag: OutlineTag, indent: string): string | string[] {
+      const { sigil, name: written, children = [] } = tag;
+      if (sigil === "" || sigil === "&") return `["=", ${quoted(written)}, ${place(tag)}]`;
+      if (sigil === "#" || sigil === "^")
+        return `["${sigil}", ${quoted(written)}, ${place(tag)},${body(children, indent)}]`;
+      if (sigil === "$") return `["$", ${quoted(written)},${body(children, indent)}]`;
+      if (sigil !== ">" && sigil !== "<") return [];
+
+      const partial = partials.get(written);
+      if (!partial)
+        return written[0] === "*" ? `["=", ${quoted(written.slice(1).trim())}, ${place(tag)}]` : [];
+      // Of two overrides of one block, the last counts.
+      const blocks = new Map(
+        children.filter((child) => child.sigil === "$").map((child) => [child.name, child]),
+      );
+      const overrides = [...blocks].map(
+        ([key, block]) => `[${quoted(key)},${body(block.children, `${indent}  `)}]`,
+      );
+      return `["${recursive.has(partial) ? "@" : ">"}", ${quoted(partial)},${union(overrides, indent)}]`;
+    }
+    return body(template.outline?.(), "      ");
+  }
+
+  const members = [...files.keys()].sort().map((name) => {
+    const checked = templates.get(name);
+    return `    ${quoted(name)}:${checked ? typeOf(name, checked) : " never"};`;
+  });
+  return `// Written by \`viewhound types\`. Do not edit it.
+/* eslint-disable */
+import "viewhound";
+
+declare module "viewhound" {
+  interface ViewSetup {
+    extension: ${quoted(views.extension)};
+    hasAliases: ${!!config.resolveName};
+    globals: {${globalsOf(config.globals).join("")} };
+  }
+  interface Views {
+${members.join("\n")}
+  }
+}
+`;
+}
+
+/** Their names, and which of them are helpers. The types of the others are not known here. */
+function globalsOf(globals: object = {}): string[] {
+  return Object.entries(Object.getOwnPropertyDescriptors(globals)).map(([key, { value }]) => {
+    const isHelper = typeof value === "function" && value.length > 0;
+    return ` ${quoted(key)}: ${isHelper ? "(text: string) => string" : "unknown"};`;
+  });
+}
+
+function quoted(text: string): string {
+  return JSON.stringify(text);
+}

@@ -1,0 +1,139 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Module } from "../../src/modules/index.js";
+import { mount, started } from "../support/dom.js";
+import { deferred, engineOf, manualSource, tick } from "../support/views.js";
+
+const VIEWS = { a: "{{x}}", oops: "failed: {{error.message}}", broken: "{{#open}}" };
+const fail = (message) => () => Promise.reject(new Error(message));
+
+/** Data that waits, and fails as `fetch` does when its signal fires. */
+function pending() {
+  const gate = deferred();
+  gate.data = ({ signal }) => {
+    gate.signal = signal;
+    signal.addEventListener("abort", () => gate.reject(signal.reason));
+    return gate.promise;
+  };
+  return gate;
+}
+
+test.each([
+  () => ({ x: 1 }),
+  async () => ({ x: 1 }),
+  async () => Response.json({ x: 1 }),
+  Response.json({ x: 1 }),
+  Promise.resolve(Response.json({ x: 1 })),
+])("data may be a function or a Response, and serves twice (%#)", async (data) => {
+  const engine = engineOf(VIEWS);
+  expect((await engine.render("a", data, mount())).element.innerHTML).toBe("1");
+  expect(await engine.renderToString("a", data)).toBe("1");
+});
+
+test("a Response that is not ok, or not JSON, rejects with its URL and status", async () => {
+  const engine = engineOf(VIEWS);
+  const url = URL.createObjectURL(new Blob(["<html>"]));
+  await expect(engine.render("a", fetch(url))).rejects.toMatchObject({
+    code: "load-failed",
+    url,
+    status: 200,
+    message: expect.stringMatching(/blob:.*200, but no JSON/),
+  });
+  const cause = Response.json({ x: 1 }, { status: 422 });
+  await expect(engine.render("a", cause)).rejects.toMatchObject({ status: 422, cause });
+});
+
+test("the signal fires when the render is overtaken or aborted, and not when it lands", async () => {
+  const engine = engineOf(VIEWS, {}, { errorView: "oops" });
+  const [target, old, aborted, last] = [mount(), pending(), pending(), pending()];
+  const controller = new AbortController();
+  const first = engine.render("a", old.data, target);
+  const second = engine.render("a", aborted.data, target, controller);
+  expect([old.signal.aborted, aborted.signal.aborted]).toEqual([true, false]);
+  expect(await first).toEqual({ html: "", element: target, injected: false });
+  controller.abort("enough");
+  await expect(second).rejects.toBe("enough");
+  expect([aborted.signal.aborted, target.innerHTML]).toEqual([true, ""]);
+
+  last.resolve({ x: 3 });
+  await engine.render("a", last.data, target);
+  await engine.render("a", {}, target);
+  expect(last.signal.aborted).toBe(false);
+});
+
+test("the signal fires when the module stops", async () => {
+  const gate = pending();
+  const { app, $, errors } = await started('<p data-modules="m"></p>', {
+    views: VIEWS,
+    modules: { m: class extends Module {} },
+  });
+  const render = app.get($("p")).render("a", gate.data, undefined, { errorView: "oops" });
+  app.stop();
+  expect([(await render).injected, gate.signal.aborted, errors]).toEqual([false, true, []]);
+});
+
+test.each([
+  ["a", fail("<no>"), "failed: &lt;no&gt;"],
+  ["a", () => JSON.parse("{"), "failed: "],
+  ["broken", {}, "syntax error"],
+  ["nope", {}, "not found"],
+])("errorView takes the place of %s that fails (%#)", async (view, data, text) => {
+  const { element, error, injected } = await engineOf(VIEWS).render(view, data, mount(), {
+    errorView: "oops",
+  });
+  expect([element.innerHTML, error, injected]).toEqual([
+    expect.stringContaining(text),
+    expect.any(Error),
+    true,
+  ]);
+});
+
+test("an error view that is still loading is overtaken like any other", async () => {
+  const source = manualSource();
+  const engine = engineOf({}, { sources: [source] }, { errorView: "oops" });
+  engine.resolver.add("a", "{{x}}");
+  const target = mount();
+  const stale = engine.render("a", fail("old"), target);
+  await tick();
+  await engine.render("a", { x: "new" }, target);
+  await source.answer("oops", "failed");
+  expect([await stale, target.innerHTML]).toEqual([
+    { html: "", element: target, injected: false },
+    "new",
+  ]);
+});
+
+test("an appended error view keeps its place in the order", async () => {
+  const engine = engineOf(VIEWS, {}, { errorView: "oops", inject: "append" });
+  const target = mount();
+  await Promise.all(
+    [tick().then(() => ({ x: 1 })), fail("2"), { x: 3 }].map((data) =>
+      engine.render("a", data, target),
+    ),
+  );
+  expect(target.innerHTML).toBe("1failed: 23");
+});
+
+test("an abort, errorView: false and a failing error view all reject with the first cause", async () => {
+  const engine = engineOf(VIEWS, {}, { errorView: "oops" });
+  const reported = vi.spyOn(globalThis, "reportError").mockImplementation(() => {});
+  onTestFinished(() => reported.mockRestore());
+  const target = mount("kept");
+  const own = () => fetch("/", { signal: AbortSignal.abort() });
+  await expect(engine.render("a", own, target)).rejects.toMatchObject({ name: "AbortError" });
+  for (const errorView of [false, "broken"])
+    await expect(engine.render("a", fail("first"), target, { errorView })).rejects.toThrow("first");
+  expect([target.innerHTML, reported.mock.calls]).toMatchObject(["kept", [[{ code: "syntax" }]]]);
+});
+
+test("renderSync takes a function and an error view, and no Response", () => {
+  const engine = engineOf(VIEWS);
+  expect(engine.renderSync("a", () => ({ x: 1 })).html).toBe("1");
+  expect(engine.renderSync("nope", {}, mount(), { errorView: "oops" }).error.code).toBe(
+    "not-found",
+  );
+  expect(() => engine.renderSync("a", Response.json({}))).toThrow("use render()");
+});
+
+test("options in the target's place are named", async () => {
+  await expect(engineOf(VIEWS).render("a", {}, { inject: "append" })).rejects.toThrow("fourth");
+});

@@ -1,0 +1,216 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { mustache } from "../../src/index.js";
+import { handlebars } from "../../src/providers/handlebars/index.js";
+import { Survey } from "../../src/tooling/check.js";
+import { declarationsOf } from "../../src/tooling/types.js";
+import { cli, folderOf, typeCheck } from "../support/node.js";
+import { drawn } from "../support/random.js";
+import { engineOf } from "../support/views.js";
+
+const HEAD = `import { RenderingEngine, ViewResolver } from "viewhound"; import { Module } from "viewhound/modules"; const e = new RenderingEngine(new ViewResolver()); declare function of<T>(): T; interface Tree { name: string; kids?: readonly Tree[] }`;
+
+/** What the compiler says of each line, or "". */
+async function verdicts(compiler, views, lines, config = {}) {
+  const dir = folderOf(
+    Object.fromEntries(Object.entries(views).map(([name, text]) => [`${name}.tpl`, text])),
+  );
+  const declarations = declarationsOf(new Survey({ ...config, dir }), config);
+  const files = { "views.d.ts": declarations, "a.ts": [HEAD, ...lines].join("\n") };
+  const options = { types: [], skipLibCheck: false, noErrorTruncation: true };
+  const errors = (await typeCheck(files, options, compiler))
+    .replaceAll('\\"', '"')
+    .split(/\n(?! )/);
+  expect(errors.filter((error) => error && !/^a\.ts\((?!1,)/.test(error))).toEqual([]);
+  return lines.map((_, i) => errors.filter((error) => error.startsWith(`a.ts(${i + 2},`)).join());
+}
+
+const VIEWS = {
+  plain: "",
+  v: "{{a}}",
+  dot: "{{a.b.c}}",
+  sec: "{{#s}}{{a}}{{/s}}",
+  not: "{{^s}}{{a}}{{/s}}",
+  items: "{{#s}}{{.}}{{/s}}{{s.length}}{{s.0}}",
+  grid: "{{#s}}{{#.}}{{a}}{{/.}}{{/s}}",
+  "post/tree": "{{name}}{{#kids}}{{> ./tree}}{{/kids}}",
+  dyn: "{{>*kind}}",
+  frame: "{{#user}}{{$body}}{{fallback}}{{/body}}{{/user}}",
+  page: "{{< frame}}{{$body}}\n {{name}}{{/body}}{{/frame}}",
+  global: "{{site.name}}{{#t}}{{a}}{{/t}}",
+  own: "{{mine}}",
+};
+
+const RIGHT = [
+  'e.render("plain"); e.render("/plain.tpl"); e.render(of<string>())',
+  `e.render(of<\`post/\${string}\`>())`,
+  'e.render("v", of<any>()); e.render("v", of<unknown>()); e.render("v", of<object>())',
+  'e.render("dot", of<Record<string, string>>()); e.render("dot", { a: of<any>() })',
+  'e.render("v", of<{ a?: string }>()); e.render("v", of<{ a: 1 } | { b: 1 } | null>())',
+  'e.render("dot", of<{ a?: { b: { c: 1 } | null } }>()); e.render("dot", { a: null })',
+  'e.render("dot", { a: () => ({ get b() { return { c() { return 1; } }; } }) })',
+  'e.render("sec", { s: [{ a: 1 }] }); e.render("sec", { s: [{ b: 1 }], a: 1 }); e.render("sec", { s: [] })',
+  'e.render("sec", { s: true, a: 1 }); e.render("sec", { s: "text", a: 1 }); e.render("sec", { s: of<any[]>() })',
+  'e.render("sec", of<{ s: readonly [{ a: 1 }, { a: 2 }] }>()); e.render("sec", of<{ s: false | { a: 1 } }>())',
+  'e.render("sec", { s: () => (text: string) => text, a: 1 }); e.render("sec", { s: () => [{ a: 1 }] })',
+  'e.render("items", { s: ["a"] }); e.render("items", { s: [1, 2] as const }); e.render("grid", { s: [[{ a: 1 }]] })',
+  'e.render("post/tree", of<Tree>()); e.render("dyn", { kind: "v" }); e.render("page", { user: { name: "" } })',
+  'e.render("v", Promise.resolve({ a: 1 })); e.render("v", async ({ signal }) => ({ a: signal }))',
+  'e.render("v", ({ signal }) => fetch("", { signal })); e.render("v", of<Response>())',
+  'e.render("global", { a: 1 }); e.render("own", {}, null, { globals: { mine: 1 } })',
+  'new RenderingEngine(new ViewResolver({ globals: { mine: 1 } })).renderSync("own")',
+  'function generic<T>(data: T, s: T[]) { e.render("v", data); e.render("sec", { s }); }',
+  'class Own extends Module { a = 1; start() { return this.render("v", this); } }',
+  'e.render(of<"v" | "plain">(), { a: 1 }, "#m", { inject: (target, nodes) => target.append(nodes) })',
+];
+
+const WRONG = [
+  ['e.render("post/tre", of<any>())', 'there is no view "post/tre"'],
+  ['e.render("v")', 'v.tpl:1:1: the data has no "a"'],
+  ['e.renderSync("v", { b: 1 })', 'no "a"'],
+  ['e.renderToString("v", async ({ signal }) => ({ signal }))', 'no "a"'],
+  ['e.render("v", Promise.resolve({}))', 'no "a"'],
+  ['class Bad extends Module { start() { return this.render("v", { b: 1 }); } }', 'no "a"'],
+  ['e.render("dot", { a: { b: {} }, c: 1 })', 'no "a.b.c"'],
+  ['e.render("sec", { a: 1 })', 'sec.tpl:1:1: the data has no "s"'],
+  ['e.render("sec", { s: [{ b: 1 }] })', 'sec.tpl:1:7: the data has no "a"'],
+  ['e.render("not", { s: [{ a: 1 }] })', 'no "a"'],
+  ['e.render("grid", { s: [[{ b: 1 }]] })', 'no "a"'],
+  ['e.render("post/tree", of<Omit<Tree, "name">>())', 'post/tree.tpl:1:1: the data has no "name"'],
+  ['e.render("dyn", {})', 'no "kind"'],
+  ['e.render("page", { user: {} })', 'page.tpl:2:2: the data has no "name"'],
+  ['e.render("frame", { user: {} })', 'no "fallback"'],
+  ['e.render("global", {})', 'no "a"'],
+  ['e.render("v", { a: Promise.resolve(1) })', 'v.tpl:1:1: "a" is a promise'],
+  ['e.render("dot", { a: Promise.resolve({ b: { c: 1 } }) })', "is a promise"],
+  ['e.render("sec", { s: [Promise.resolve({ a: 1 })] })', "is a promise"],
+  ['e.render(of<"v" | "plain">(), {})', 'no "a"'],
+  ['e.render("plain", {}, "#m", { inject: "append", errorVeiw: "v" })', "errorVeiw"],
+];
+
+/** A view over several files, data for it, and the same data less one member that it needs. */
+const cases = drawn(({ pick, below }) => {
+  const partials = [];
+  const members = [];
+  let count = 0;
+  function body(scopes, id) {
+    const member = (value) => {
+      const [holder, key] = [pick(scopes), `k${count++}`];
+      holder[key] = value;
+      members.push([holder, key]);
+      return key;
+    };
+    const file = (text) => `${id}_${partials.push(text) - 1}`;
+    const inside = (wrap) => {
+      const inner = {};
+      const key = member(wrap(inner));
+      return `{{#${key}}}${body([...scopes, inner], id)}{{/${key}}}`;
+    };
+    const leaves = [
+      () => `{{${member(pick([1, "a", null]))}}}`,
+      () => `{{{${member({ x: { y: 1 } })}.x.y}}}`,
+    ];
+    const nodes = [
+      () => inside((inner) => inner),
+      () => inside((inner) => [inner]),
+      () => ((key) => `{{^${key}}}${body(scopes, id)}{{/${key}}}`)(member(false)),
+      () => `{{> ${file(body(scopes, id))}}}`,
+      () =>
+        ((name) => `{{< ${name}}}{{$${name}}}${body(scopes, id)}{{/${name}}}{{/${name}}}`)(
+          file(`{{$${id}_${partials.length}}}{{no}}{{/${id}_${partials.length}}}`),
+        ),
+    ];
+    return Array.from({ length: 1 + below(3) }, () =>
+      pick(count > 12 || below(3) === 0 ? leaves : nodes)(),
+    ).join("\n");
+  }
+  return (id) => {
+    const data = {};
+    const views = {
+      [id]: body([data], id),
+      ...Object.fromEntries(partials.map((text, i) => [`${id}_${i}`, text])),
+    };
+    const whole = JSON.stringify(data);
+    const [holder, key] = pick(members);
+    delete holder[key];
+    return { id, views, whole, key, less: JSON.stringify(data) };
+  };
+});
+
+describe.each(["typescript", "typescript5"])("%s", (compiler) => {
+  test("right calls pass, and wrong ones are named", async () => {
+    const globals = { site: {}, t: (text) => text };
+    const lines = [...RIGHT, ...WRONG.map(([line]) => line)];
+    expect(await verdicts(compiler, VIEWS, lines, { globals })).toEqual([
+      ...RIGHT.map(() => ""),
+      ...WRONG.map(([, words]) => expect.stringContaining(words)),
+    ]);
+  });
+
+  test("where it accepts, a strict render succeeds, and it names a member that is removed", async () => {
+    const all = fc.sample(cases, { seed: 1, numRuns: 120 }).map((make, i) => make(`v${i}`));
+    const views = Object.assign({}, ...all.map((one) => one.views));
+    const lines = all.flatMap(({ id, whole, less }) =>
+      [whole, less].map((data) => `e.render("${id}", ${data})`),
+    );
+    expect(await verdicts(compiler, views, lines)).toEqual(
+      all.flatMap(({ key }) => ["", expect.stringMatching(`no "${key}[".]`)]),
+    );
+    const engine = engineOf(views, { provider: mustache({ strict: true }) });
+    for (const { id, whole } of all)
+      expect(() => engine.renderSync(id, JSON.parse(whole))).not.toThrow();
+  });
+
+  test("no view is too deep or too wide", async () => {
+    const range = (length) => Array.from({ length }, (_, i) => i);
+    const includes = (level) =>
+      range(10)
+        .map((i) => `{{#kids}}{{#name}}{{> l${level}_${i}}}{{/name}}{{/kids}}`)
+        .join("");
+    const views = {
+      wide: range(500)
+        .map((i) => `{{k${i}}}`)
+        .join(""),
+      deep: `${"{{#kids}}".repeat(100)}{{leaf}}${"{{/kids}}".repeat(100)}`,
+      top: includes(0),
+    };
+    for (const level of range(5))
+      for (const i of range(10))
+        views[`l${level}_${i}`] =
+          level < 4 ? includes(level + 1) : "{{leaf}}{{#kids}}{{> top}}{{/kids}}";
+    const lines = [
+      `e.render("wide", {${range(499).map((i) => `k${i}: 1`)}})`,
+      'e.render("deep", of<Tree>())',
+      'e.render("top", of<Tree>())',
+      'e.render("top", of<Tree & { leaf: 1 }>())',
+    ];
+    expect(await verdicts(compiler, views, lines)).toEqual([
+      ...['"k499"', '"leaf"', '"leaf"'].map((name) => expect.stringContaining(name)),
+      "",
+    ]);
+  });
+});
+
+test("for Handlebars only names are checked, and with aliases only the data", async () => {
+  const lines = ['e.render("v", {})', 'e.render("other", {})'];
+  const said = (config) => verdicts("typescript", { v: "{{a}}" }, lines, config);
+  expect(await said({ provider: handlebars() })).toEqual(["", expect.stringContaining("no view")]);
+  expect(await said({ resolveName: (name) => name })).toEqual([
+    expect.stringContaining('no "a"'),
+    "",
+  ]);
+});
+
+test("the same folder gives the same bytes, and --check tells a stale file", async () => {
+  const [cwd, twin] = [0, 1].map(() => folderOf({ "views/a.tpl": "{{a}}", "views/q é.tpl": "" }));
+  const codeOf = async (...args) => (await cli(["types", ...args], { cwd })).code;
+  expect([await codeOf("--check"), await codeOf(), await codeOf("--check")]).toEqual([1, 0, 0]);
+  await cli(["types", "--out", "other.d.ts"], { cwd: twin });
+  expect(readFileSync(join(twin, "other.d.ts"))).toEqual(
+    readFileSync(join(cwd, "viewhound-views.d.ts")),
+  );
+  writeFileSync(join(cwd, "views/a.tpl"), "{{b}}");
+  expect(await codeOf("--check")).toBe(1);
+});
