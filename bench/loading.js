@@ -128,12 +128,17 @@ for (const [shape, partials] of Object.entries(SHAPES)) {
   );
   table(`${shape}, HTTP/1.1, ${LATENCY} ms a response`, http1);
   table(`${shape}, HTTP/2, ${LATENCY} ms a response`, http2);
-  const [, server, manifest, returned, plain] = Object.values(http2);
+  const [, server, , , plain] = Object.values(http2);
   const depthOf = (name) => 1 + Math.max(0, ...partials[name].map(depthOf));
   target("view server: requests", server.requests, { atMost: 1 });
   target("view server: times one fetch", server["× fetch"], { atMost: 1.5 });
-  target("manifest: round trips", manifest["round trips"], { atMost: 1 });
-  target("manifest: requests on a return visit", returned.requests, { atMost: 0 });
+  for (const [protocol, rows] of Object.entries({ "HTTP/1.1": http1, "HTTP/2": http2 })) {
+    const [, , manifest, returned] = Object.values(rows);
+    target(`manifest, ${protocol}: requests`, manifest.requests, { atMost: 1 });
+    target(`manifest, ${protocol}: times one fetch`, manifest["× fetch"], { atMost: 1.3 });
+    target(`manifest, ${protocol}: requests on a return visit`, returned.requests, { atMost: 0 });
+    target(`manifest, ${protocol}: ms of a return visit`, returned.ms, { atMost: 20 });
+  }
   target("static host: round trips", plain["round trips"], { atMost: depthOf("t0") });
 }
 await browser.close();

@@ -8,9 +8,10 @@ function report(where, { post, unread, small, tree, first, growth }) {
   times(`${where}: a small view`, small);
   times(`${where}: a recursive tree of 2,047 nodes`, tree);
   times(`${where}: the first render of a post with 10 comments, parse included`, first);
-  target("times as fast as mustache.js", post["mustache.js"] / post.viewhound, { atLeast: 4 });
-  const next = Math.min(post.Handlebars, post.Hogan, post.wontache);
-  target("times as fast as the next engine", next / post.viewhound, { atLeast: 1 });
+  for (const [name, ms] of Object.entries({ post, small, tree, first })) {
+    const next = Math.min(ms["mustache.js"], ms.Handlebars, ms.Hogan, ms.wontache);
+    target(`${name}: times as fast as the next engine`, next / ms.viewhound, { atLeast: 1 });
+  }
   target("times the hand-written time", post.viewhound / post["by hand"], { atMost: 1.5 });
   const [one, ten] = Object.values(growth);
   target("cost of ten times the data", ten / one, { atMost: 12 });

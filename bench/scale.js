@@ -1,6 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { ViewResolver } from "../dist/index.js";
+import { buildOf } from "../dist/tooling/build.js";
+import { Survey } from "../dist/tooling/check.js";
 import { root } from "../scripts/run.js";
 import { folderOf, TEXT } from "./folders.js";
 import { inTurns, mapValues } from "./page/measure.js";
@@ -48,6 +50,23 @@ const commands = {
 table("The command on 10,000 templates", commands);
 for (const [name, row] of Object.entries(commands))
   target(`${name}: cost of ten times the templates`, row["×"], { atMost: 12 });
+
+const shared = Array.from({ length: 40 }, (_, i) => `shared/p${i}`);
+const page = TEXT + shared.map((name) => `{{> ${name}}}`).join("");
+const site = folderOf({
+  ...Object.fromEntries(shared.map((name) => [`${name}.tpl`, TEXT])),
+  ...Object.fromEntries(Array.from({ length: 1000 }, (_, i) => [`page${i}.tpl`, page])),
+});
+const { manifest, files } = buildOf(new Survey({ dir: site }));
+const sizeOf = (texts) => ({ files: texts.length, KB: texts.join("").length / 1000 });
+const built = (isPack) =>
+  [...files].filter(([file]) => file.startsWith("packs/") === isPack).map(([, text]) => text);
+table("A build of 1,000 pages that each include the same 40 partials", {
+  templates: sizeOf(built(false)),
+  packs: sizeOf(built(true)),
+  manifest: sizeOf([JSON.stringify(manifest)]),
+  "its key for the packs": sizeOf([JSON.stringify(manifest.packs)]),
+});
 
 const fill = (unit, size) => unit.repeat(size / unit.length);
 const TEMPLATES = {

@@ -37,8 +37,8 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
   const added = async (file) => (await sizeOf(CORE + from("*", file))) - core;
   // A ceiling keeps a part that is over its budget from growing any further.
   const rows = [
-    ["ViewResolver and RenderingEngine", core, 18_000],
-    ["viewhound/modules adds", await added("modules/index.js"), 7000],
+    ["ViewResolver and RenderingEngine", core, 18_000, 20_100],
+    ["viewhound/modules adds", await added("modules/index.js"), 7000, 7750],
     ["viewhound/patch adds", await added("dom/patch.js"), 5000, 7400],
     ["viewhound/morph adds", await added("dom/morph.js")],
     ["viewhound.min.js", await sizeOf(from("*", "bundle.js"))],

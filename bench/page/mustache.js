@@ -9,6 +9,10 @@ import { post, postData, small, tree } from "./workloads.js";
 /** Each takes the texts, and gives a function from data to HTML that shares no cache with another. */
 const ENGINES = {
   viewhound(templates) {
+    const view = new ViewResolver({ sources: [memory(templates)] }).resolveSync("main");
+    return (data) => view.render(data);
+  },
+  "viewhound, awaited"(templates) {
     const engine = new RenderingEngine(new ViewResolver({ sources: [memory(templates)] }));
     return (data) => engine.renderToString("main", data);
   },
@@ -31,7 +35,7 @@ const ENGINES = {
   },
 };
 
-const EXACT = ["mustache.js", "by hand"];
+const EXACT = ["viewhound, awaited", "mustache.js", "by hand"];
 
 /** The other engines spell some entities their own way, and Hogan indents nested partials less. */
 function loosely(html) {

@@ -16,6 +16,8 @@ export interface Pack {
 export interface Manifest {
   version: number;
   templates: Record<string, ManifestEntry>;
+  /** For some views, a hashed pack with all their partials, relative to the manifest. */
+  packs?: Record<string, string>;
 }
 
 export interface ManifestEntry {

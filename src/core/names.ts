@@ -21,7 +21,8 @@ export function normalizeName(name: string, from = "", extension = "", base = ""
   const segments = isRelative ? from.split("/").slice(0, -1) : [];
   const whole = isRelative || /^(\/|\s*$)/.test(path) ? path : `${base}/${path}`;
   for (const segment of withoutExtension(whole, extension).split("/")) {
-    if (segment === "..") segments.pop() ?? refuse("leaves the root of the views");
+    if (segment === ".." && segments.length === 0) refuse("leaves the root of the views");
+    if (segment === "..") segments.pop();
     else if (segment && segment !== ".") segments.push(segment);
   }
   const normalized = segments.join("/");

@@ -1,6 +1,6 @@
 import type { Limits } from "./limits.js";
 import type { MaybePromise } from "./promises.js";
-import type { Template } from "./template.js";
+import type { Provider, Template } from "./template.js";
 
 /** Where a template's text comes from. Only `load` is required. */
 export interface Source {
@@ -13,7 +13,10 @@ export interface Source {
   /** The URL that `load` would request. */
   urlFor?(name: string): string | undefined;
   /** A template's partials, if they are known before it loads. They then load beside it. */
-  partialsOf?(name: string): MaybePromise<readonly string[] | undefined>;
+  partialsOf?(
+    name: string,
+    options?: Pick<LoadOptions, "has">,
+  ): MaybePromise<readonly string[] | undefined>;
   /** Called by `resolver.invalidate`, for a source that keeps something of its own. */
   invalidate?(): void;
   /** The extension of its files. A name means the same with or without it. */
@@ -26,6 +29,10 @@ export interface LoadOptions {
   limits?: Limits;
   /** Says that a copy in a cache on the way may be stale, and must be checked first. */
   revalidate?: boolean;
+  /** Whether the resolver has a template already, or has asked for it. */
+  has?(name: string): boolean;
+  /** The resolver's template language. */
+  provider?: Provider;
 }
 
 export type LoadResult = string | Template | LoadedText | undefined;
@@ -34,6 +41,8 @@ export type LoadResult = string | Template | LoadedText | undefined;
 export interface LoadedText {
   text: string;
   url?: string;
-  /** Other templates that came along, by name, or `null` for one that this source lacks. */
-  templates?: Readonly<Record<string, string | null>>;
+  /** Other templates that came along, by name. */
+  templates?: Readonly<Record<string, string>>;
+  /** Names that this source lacks, and need not be asked for. */
+  missing?: readonly string[];
 }

@@ -28,6 +28,8 @@ export interface Template {
   outline?(): readonly OutlineTag[];
   /** Where it calls a helper that does not exist, for `viewhound check`. */
   unknownHelpers?(): { name: string; line: number; column: number; known: string[] }[];
+  /** A Handlebars template's specification as JavaScript, for the Vite plugin. */
+  precompile?(): string;
   /** `carried` is whatever the including template passed to `context.include`. */
   render(data: unknown, context: RenderContext, carried?: unknown): string;
 }

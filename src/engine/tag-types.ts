@@ -25,30 +25,36 @@ type Walk<Templates, Work, Entered, Found> = [Work] extends [never]
     : never;
 
 /** Gives more work as `[tags, scopes, blocks]`, a recursive partial as `[view, scope]`, or a fault. */
-type Step<Templates, Work, Entered> = Work extends [
-  infer Tags,
-  infer Scopes extends unknown[],
-  infer Blocks,
-]
-  ? Visit<Templates, Tags, Scopes, Blocks, Entered>
+type Step<Templates, Work, Entered> = Work extends Task
+  ? Visit<Templates, Work[0], Work[1], Work[2], Entered>
   : never;
 
-type Visit<Templates, Tag, Scopes extends unknown[], Blocks, Entered> = Tag extends [
-  infer Kind,
-  infer Name extends string,
-  infer Detail,
-  ...infer Body,
-]
-  ? Kind extends "=" | "#" | "^"
-    ? Use<Kind, LookUp<Name, Scopes>, `${Detail & string}:`, Name, [Body[0], Scopes, Blocks]>
-    : Kind extends "$"
-      ? Block<Extract<Blocks, [Name, unknown, unknown]>, Detail, Scopes, Blocks>
-      : Name extends keyof Templates
-        ? Kind extends ">"
-          ? [Templates[Name], Scopes, Inherit<Detail, Blocks>]
-          : [Name, Scopes[0]] extends Entered
+type Task = [tags: unknown, scopes: unknown[], blocks: unknown];
+
+// Members are read by index, which costs the compiler less than `infer`.
+type Visit<Templates, Tag, Scopes extends unknown[], Blocks, Entered> = Tag extends {
+  0: string;
+  1: string;
+  2: unknown;
+}
+  ? Tag[0] extends "=" | "#" | "^"
+    ? [Tag[0], Scopes[0]] extends ["=", object & Record<Tag[1], string | number>]
+      ? never
+      : Use<
+          Tag[0],
+          LookUp<Tag[1], Scopes>,
+          Tag[2] & string,
+          Tag[1],
+          [Tag["3" & keyof Tag], Scopes, Blocks]
+        >
+    : Tag[0] extends "$"
+      ? Block<Extract<Blocks, [Tag[1], unknown, unknown]>, Tag[2], Scopes, Blocks>
+      : Tag[1] extends keyof Templates
+        ? Tag[0] extends ">"
+          ? [Templates[Tag[1]], Scopes, Inherit<Tag[2], Blocks>]
+          : [Tag[1], Scopes[0]] extends Entered
             ? never
-            : [Name, Scopes[0]] | [Templates[Name], Scopes, Inherit<Detail, Blocks>]
+            : [Tag[1], Scopes[0]] | [Templates[Tag[1]], Scopes, Inherit<Tag[2], Blocks>]
         : never
   : never;
 
@@ -68,14 +74,10 @@ type Block<Override, Tags, Scopes, Blocks> = [Override] extends [never]
     : never;
 
 /** `Found` is `[value]` for each value that the name may have. */
-type Use<
-  Kind,
+type Use<Kind, Found, Place extends string, Name extends string, Inside extends Task> = [
   Found,
-  Place extends string,
-  Name extends string,
-  Inside extends [unknown, unknown[], unknown],
-> = [Found] extends [never]
-  ? `${Place} the data has no "${Name}"`
+] extends [never]
+  ? `${Place}: the data has no "${Name}"`
   : Values<Found> extends infer Value
     ? unknown extends Value
       ? Kind extends "^"
@@ -91,10 +93,10 @@ type Use<
           ? Kind extends "^"
             ? Inside
             : never
-          : `${Place} "${Name}" is a promise; await it first`
+          : `${Place}: "${Name}" is a promise; await it first`
     : never;
 
-type Enter<Item, Inside extends [unknown, unknown[], unknown]> = [Item] extends [never]
+type Enter<Item, Inside extends Task> = [Item] extends [never]
   ? never
   : unknown extends Item
     ? never

@@ -2,13 +2,13 @@ import { native } from "../core/elements.js";
 import { report } from "../core/errors.js";
 import type { RenderingEngine } from "../engine/rendering-engine.js";
 import { attempt, ModuleError } from "./errors.js";
-import type { BeforeRender, Host } from "./host.js";
 import { type Listener, Messages } from "./messages.js";
 import type { Module, ModuleClass } from "./module.js";
 import type { Mount } from "./mount.js";
 import { Page } from "./page.js";
 import { type Decorator, type LazyModule, Registry } from "./registry.js";
 import { type Config, type Declared, type ServiceFactories, serviceContext } from "./services.js";
+import type { BeforeRender, SharedState } from "./shared-state.js";
 import { Watcher } from "./watcher.js";
 
 export interface ApplicationOptions {
@@ -43,7 +43,7 @@ export interface ApplicationOptions {
 
 /** Starts and stops modules as their elements enter and leave the page. */
 export class Application {
-  readonly #host: Host;
+  readonly #shared: SharedState;
   readonly #page: Page;
   readonly #watcher: Watcher;
   /** Stands for the time between two calls of `stop()`. */
@@ -51,7 +51,7 @@ export class Application {
 
   constructor(options: ApplicationOptions = {}) {
     const { engine, defaults, nameClass = true, beforeRender = [], onError = report } = options;
-    this.#host = {
+    this.#shared = {
       engine,
       defaults,
       nameClass,
@@ -69,8 +69,8 @@ export class Application {
       paint: (element) => this.#page.paint(element),
       adopt: (node) => this.#watcher.adopt(node),
     };
-    this.#page = new Page(this.#host);
-    this.#watcher = new Watcher(this.#page, this.#host);
+    this.#page = new Page(this.#shared);
+    this.#watcher = new Watcher(this.#page, this.#shared);
   }
 
   /**
@@ -122,7 +122,7 @@ export class Application {
 
   /** Adds a module, and starts it on the elements that were waiting for its name. */
   register(name: string, entry: ModuleClass | LazyModule): void {
-    this.#host.registry.modules.set(name, entry);
+    this.#shared.registry.modules.set(name, entry);
     const failed = this.#forget(
       undefined,
       (mount) => mount.name === name && mount.state === "failed",
@@ -133,17 +133,17 @@ export class Application {
 
   /** Whether a module has this name. */
   has(name: string): boolean {
-    return this.#host.registry.modules.has(name);
+    return this.#shared.registry.modules.has(name);
   }
 
   publish(topic: string, data?: unknown): void {
-    this.#host.messages.publish(topic, data);
+    this.#shared.messages.publish(topic, data);
   }
 
   /** Listens to a topic, or with `"post.*"` to all below one. The returned function ends that. */
   subscribe<Data = unknown>(pattern: string, listener: Listener<Data>): () => void {
-    return this.#host.messages.subscribe(pattern, listener, (error, topic) =>
-      this.#host.report(new ModuleError("listener", error), topic),
+    return this.#shared.messages.subscribe(pattern, listener, (error, topic) =>
+      this.#shared.report(new ModuleError("listener", error), topic),
     );
   }
 

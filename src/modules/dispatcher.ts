@@ -30,7 +30,7 @@ export class Dispatcher {
     const mount = path
       .flatMap((node) => this.#page.mountsOn(node))
       .find(
-        ({ name, context }) => name === action.id || context.options.controllerId === action.id,
+        ({ name, sandbox }) => name === action.id || sandbox.options.controllerId === action.id,
       );
     if (!mount && !isQuiet) this.#refuse(action, path, "names no module around this element");
     return mount;
@@ -63,7 +63,7 @@ export class Dispatcher {
       return;
     }
     memory.cancel?.();
-    memory.cancel = delay(debounce, mount.context.signal, () => {
+    memory.cancel = delay(debounce, mount.sandbox.signal, () => {
       const isThere = ancestry(element).includes(mount.element);
       if (isThere && wordsOf(element, "data-actions").includes(action.word)) fire();
     });

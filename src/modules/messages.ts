@@ -23,7 +23,8 @@ export class Messages {
     const peers = this.#byPattern.get(pattern) ?? new Set();
     this.#byPattern.set(pattern, peers.add(subscription));
     return (): void => {
-      if (peers.delete(subscription) && peers.size === 0) this.#byPattern.delete(pattern);
+      peers.delete(subscription);
+      if (this.#byPattern.get(pattern)?.size === 0) this.#byPattern.delete(pattern);
     };
   }
 

@@ -1,14 +1,14 @@
 import { ignore, isThenable } from "../core/promises.js";
 import { wordsOf } from "./attributes.js";
-import { Context } from "./context.js";
 import { attempt, type ModuleErrorCode } from "./errors.js";
-import type { Host } from "./host.js";
-import { Lineage } from "./lineage.js";
 import { type Methods, methodsOf } from "./methods.js";
 import type { Module, ModuleClass } from "./module.js";
 import { checkRequired, optionsOf } from "./options.js";
+import { RecursionGuard } from "./recursion-guard.js";
 import { type LazyModule, staticsOf } from "./registry.js";
+import { Sandbox } from "./sandbox.js";
 import { choices } from "./services.js";
+import type { SharedState } from "./shared-state.js";
 import { isDue, matchesMedia, watchTriggers } from "./triggers.js";
 
 type State = "asleep" | "loading" | "created" | "starting" | "running" | "failed" | "stopped";
@@ -23,8 +23,8 @@ export class Mount {
   readonly waiting: (() => void)[] = [];
   /** Whether it slept or had code to load. Its actions then wait until it has started. */
   isLate = false;
-  readonly context: Context;
-  readonly #host: Host;
+  readonly sandbox: Sandbox;
+  readonly #shared: SharedState;
   #parts: ModuleClass[] = [];
   #sleep: AbortController | undefined;
   #isPrompted = false;
@@ -34,12 +34,12 @@ export class Mount {
   constructor(
     readonly element: Element,
     readonly name: string,
-    public lineage: Lineage,
-    host: Host,
+    public guard: RecursionGuard,
+    shared: SharedState,
   ) {
-    this.#host = host;
-    this.context = new Context(element, name, host, () =>
-      this.isStarting || (this.lineage.isYoung && !this.#isPrompted) ? this.lineage : undefined,
+    this.#shared = shared;
+    this.sandbox = new Sandbox(element, name, shared, () =>
+      this.isStarting || (this.guard.isYoung && !this.#isPrompted) ? this.guard : undefined,
     );
   }
 
@@ -58,13 +58,13 @@ export class Mount {
   /** Creates the module if it is due. All of a batch are created before any starts. */
   prepare(): void {
     const { element, name } = this;
-    const { modules } = this.#host.registry;
+    const { modules } = this.#shared.registry;
     const entry = modules.get(name);
     if (this.isOver) return;
     if (!entry) {
       this.#fail("missing", `no module has this name. ${choices(modules)}`);
       this.#announce("missing");
-    } else if (this.lineage.isRunaway((reason) => this.context.report("recursion", reason))) {
+    } else if (this.guard.isRunaway((reason) => this.sandbox.report("recursion", reason))) {
       this.#enter("failed");
     } else if (isDue(element)) {
       this.#load();
@@ -80,9 +80,9 @@ export class Mount {
     this.#isPrompted ||= isPrompted;
     if (this.state !== "asleep" || !matchesMedia(this.element)) return;
     // An endless list renders its own tag too, but waits for the user each time.
-    if (isPrompted || !this.lineage.isYoung) {
-      this.lineage.end();
-      this.lineage = new Lineage(this.name, undefined);
+    if (isPrompted || !this.guard.isYoung) {
+      this.guard.end();
+      this.guard = new RecursionGuard(this.name, undefined);
     }
     this.isLate = true;
     this.#load();
@@ -94,7 +94,7 @@ export class Mount {
     this.#enter("starting");
     const views = this.#parts.flatMap((Part) => staticsOf(Part, "views").flat());
     // A view that fails here fails again, and is reported, when it is rendered.
-    if (views.length > 0) this.#host.engine?.resolver.prefetch(...views).catch(ignore);
+    if (views.length > 0) this.#shared.engine?.resolver.prefetch(...views).catch(ignore);
 
     const pending: PromiseLike<unknown>[] = [];
     for (const instance of [...this.instances].reverse()) {
@@ -122,10 +122,10 @@ export class Mount {
 
   /** Follows a morph that kept the element, and may have changed its attributes. */
   update(): void {
-    this.#host.paint(this.element);
+    this.#shared.paint(this.element);
     if (!this.hasBegun) return;
     this.call("options", () => {
-      this.context.options = optionsOf(this.element, this.#parts, this.#host.defaults);
+      this.sandbox.options = optionsOf(this.element, this.#parts, this.#shared.defaults);
     });
     for (const instance of this.instances) this.call("update", () => instance.update?.());
   }
@@ -138,11 +138,11 @@ export class Mount {
 
   /** Runs the module's own code, whose faults go to `onError`. */
   call(code: ModuleErrorCode, work: () => unknown): void {
-    attempt(work, (error) => this.context.report(code, error));
+    attempt(work, (error) => this.sandbox.report(code, error));
   }
 
   #load(): void {
-    const entry = this.#host.registry.modules.get(this.name) as LazyModule;
+    const entry = this.#shared.registry.modules.get(this.name) as LazyModule;
     if (typeof entry === "function" || !entry.load) {
       this.#create(entry as unknown as ModuleClass);
     } else if (this.#readOptions([])) {
@@ -160,12 +160,12 @@ export class Mount {
 
   #create(Class: ModuleClass): void {
     try {
-      this.#parts = this.#host.registry.partsOf(
+      this.#parts = this.#shared.registry.partsOf(
         Class,
         wordsOf(this.element, "data-module-decorators"),
       );
       if (!this.#readOptions(this.#parts, checkRequired)) return;
-      this.instances = this.#parts.map((Part) => new Part(this.context));
+      this.instances = this.#parts.map((Part) => new Part(this.sandbox));
       this.methods = this.instances.map(methodsOf);
       this.#enter("created");
     } catch (error) {
@@ -175,8 +175,8 @@ export class Mount {
 
   #readOptions(parts: ModuleClass[], check?: typeof checkRequired): boolean {
     try {
-      this.context.options = optionsOf(this.element, parts, this.#host.defaults);
-      check?.(this.context.options, parts);
+      this.sandbox.options = optionsOf(this.element, parts, this.#shared.defaults);
+      check?.(this.sandbox.options, parts);
     } catch (error) {
       this.#fail("options", error);
     }
@@ -185,7 +185,7 @@ export class Mount {
 
   #fail(code: ModuleErrorCode, error: unknown): void {
     if (this.isOver) return;
-    this.context.report(code, error);
+    this.sandbox.report(code, error);
     if (!this.isOver) this.#enter("failed");
   }
 
@@ -195,16 +195,16 @@ export class Mount {
     if (this.isOver) {
       this.instances = [];
       this.methods = [];
-      this.lineage.end();
-      this.context.end();
+      this.guard.end();
+      this.sandbox.end();
       for (const instance of this.#begun.splice(0)) this.call("stop", () => instance.stop());
     }
     // Nothing can see a module between its creation and its start.
-    if (state !== "created") this.#host.paint(this.element);
+    if (state !== "created") this.#shared.paint(this.element);
     if (!this.isStarting) for (const resume of this.waiting.splice(0)) resume();
   }
 
   #announce(event: string): void {
-    this.#host.messages.publish(`module.${event}`, { name: this.name, element: this.element });
+    this.#shared.messages.publish(`module.${event}`, { name: this.name, element: this.element });
   }
 }

@@ -1,17 +1,17 @@
 import { native } from "../core/elements.js";
 import { ownClasses } from "../dom/marks.js";
 import { MODULES, ownerOf, within, wordsOf } from "./attributes.js";
-import type { Host } from "./host.js";
-import { Lineage } from "./lineage.js";
 import { Mount } from "./mount.js";
+import { RecursionGuard } from "./recursion-guard.js";
+import type { SharedState } from "./shared-state.js";
 
 /** The modules that are on the page, by element. */
 export class Page {
-  readonly #host: Host;
+  readonly #shared: SharedState;
   readonly #mounts = new Map<Element, Mount[]>();
 
-  constructor(host: Host) {
-    this.#host = host;
+  constructor(shared: SharedState) {
+    this.#shared = shared;
   }
 
   /** How many elements have modules. */
@@ -47,14 +47,14 @@ export class Page {
   }
 
   /** Starts the modules that the elements name and do not have yet. Parents must come first. */
-  add(elements: Iterable<readonly [element: Element, writer: Lineage | undefined]>): void {
+  add(elements: Iterable<readonly [element: Element, writer: RecursionGuard | undefined]>): void {
     const batch = new Set<Mount>();
     for (const [element, writer] of elements) {
       for (const name of wordsOf(element, "data-modules")) {
         const mounts = this.mountsOn(element);
         if (mounts.some((mount) => mount.name === name)) continue;
-        const lineage = new Lineage(name, writer ?? this.#creatorOf(element, batch));
-        const mount = new Mount(element, name, lineage, this.#host);
+        const guard = new RecursionGuard(name, writer ?? this.#creatorOf(element, batch));
+        const mount = new Mount(element, name, guard, this.#shared);
         this.#mounts.set(element, [...mounts, mount]);
         batch.add(mount);
       }
@@ -67,10 +67,10 @@ export class Page {
     const live = this.mountsOn(element).filter(
       (mount) => !mount.isOver && mount.state !== "asleep",
     );
-    const wanted = live.flatMap(({ name, isStarting, context }) => [
+    const wanted = live.flatMap(({ name, isStarting, sandbox }) => [
       "module",
-      ...(this.#host.nameClass ? [name] : []),
-      ...(isStarting || context.renders > 0 ? ["loading"] : []),
+      ...(this.#shared.nameClass ? [name] : []),
+      ...(isStarting || sandbox.renders > 0 ? ["loading"] : []),
     ]);
     const { classList } = native(element);
     // Only classes that we added are taken away again.
@@ -86,9 +86,9 @@ export class Page {
   }
 
   /** A module that arrived together with its parent was not made by it. */
-  #creatorOf(element: Element, batch: Set<Mount>): Lineage | undefined {
+  #creatorOf(element: Element, batch: Set<Mount>): RecursionGuard | undefined {
     const owner = ownerOf(element);
     const parent = owner ? this.mountsOn(owner)[0] : undefined;
-    return parent && batch.has(parent) ? parent.lineage.creator : parent?.lineage;
+    return parent && batch.has(parent) ? parent.guard.creator : parent?.guard;
   }
 }

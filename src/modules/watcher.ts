@@ -2,10 +2,10 @@ import { native } from "../core/elements.js";
 import type { RenderedDetail } from "../engine/options.js";
 import { Actions } from "./actions.js";
 import { MODULES, within, wordsOf } from "./attributes.js";
-import type { Host } from "./host.js";
-import type { Lineage } from "./lineage.js";
 import type { Page } from "./page.js";
+import type { RecursionGuard } from "./recursion-guard.js";
 import { Roots } from "./roots.js";
+import type { SharedState } from "./shared-state.js";
 
 const CHANGES = {
   subtree: true,
@@ -18,16 +18,16 @@ const MANY = 100;
 /** Keeps the page's modules in step with the DOM under the roots, whoever changes it. */
 export class Watcher {
   readonly #page: Page;
-  readonly #host: Host;
+  readonly #shared: SharedState;
   readonly #actions: Actions;
   readonly #roots = new Roots();
   #observed = new WeakSet<Node>();
   #observer: MutationObserver | undefined;
 
-  constructor(page: Page, host: Host) {
+  constructor(page: Page, shared: SharedState) {
     this.#page = page;
-    this.#host = host;
-    this.#actions = new Actions(page, this.#roots, host.report);
+    this.#shared = shared;
+    this.#actions = new Actions(page, this.#roots, shared.report);
   }
 
   /** Starts the modules under a node, and from now on those that arrive there. */
@@ -54,9 +54,9 @@ export class Watcher {
 
   /** Applies the changes so far: first every stop, then every start. */
   flush(records = this.#observer?.takeRecords() ?? []): void {
-    const touched = new Map<Element, Lineage | undefined>();
+    const touched = new Map<Element, RecursionGuard | undefined>();
     for (const { type, target, addedNodes, removedNodes } of records) {
-      const writer = this.#host.writers.get(target);
+      const writer = this.#shared.writers.get(target);
       if (type === "attributes") touched.set(target as Element, undefined);
       // Many nodes are searched faster through their parent, and many that left through the mounts.
       const added = type === "attributes" || addedNodes.length > MANY ? [target] : [...addedNodes];

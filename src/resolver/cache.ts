@@ -48,6 +48,10 @@ export class Cache<View> {
     return use(this.#views, name);
   }
 
+  hasTemplate(name: string): boolean {
+    return this.#known(name) !== undefined;
+  }
+
   hasView(name: string): boolean {
     return this.#views.has(name);
   }

@@ -3,7 +3,7 @@ import { type Limits, limitError } from "../core/limits.js";
 import type { Template } from "../core/template.js";
 
 /** What holds for every view of one resolver. */
-export interface Rules {
+export interface ResolverSettings {
   /** A bare name starts at `base`: by default the folder of partials, if there is a `from`. */
   nameOf(written: string, from?: string, base?: string): string;
   /** Has a name that was missing asked for again. */
@@ -42,18 +42,19 @@ export class Graph {
   /** False if a partial is missing, which is worth asking for again. */
   isComplete = true;
   readonly #names: Set<string>;
-  readonly #rules: Rules;
+  readonly #settings: ResolverSettings;
 
   /** `names` are those that the same render has loaded before. */
-  constructor(rules: Rules, names = new Set<string>()) {
+  constructor(settings: ResolverSettings, names = new Set<string>()) {
     this.#names = names;
-    this.#rules = rules;
+    this.#settings = settings;
   }
 
   /** Counts a name before it is loaded, so that a server that invents partials is stopped. */
   admit(name: string): void {
-    const max = this.#rules.limits.templates;
-    if (this.#names.add(name).size > max) throw limitError("templates", max);
+    const max = this.#settings.limits.templates;
+    this.#names.add(name);
+    if (this.#names.size > max) throw limitError("templates", max);
   }
 
   /** Records a loaded template, and gives its includes if it is new. */
@@ -71,7 +72,7 @@ export class Graph {
 
   /** Records a partial that may be missing. Any other failure is thrown, with its chain. */
   fail({ name, written, from, isOptional }: Edge, error: unknown): void {
-    if (!from || !(isOptional || this.#rules.allowsMissing) || !isNotFound(error)) {
+    if (!from || !(isOptional || this.#settings.allowsMissing) || !isNotFound(error)) {
       throw restate(error, "load-failed", { chain: [...chainOf(from), name] });
     }
     from.partials.set(written, error);
@@ -82,9 +83,9 @@ export class Graph {
   #edge(written: string, from: Link): Edge {
     const { optionalPartials, certainPartials, defersMissing } = from.template;
     const isCertain = from.isCertain && !!certainPartials?.includes(written);
-    const isDeferred = defersMissing && !isCertain && !this.#rules.allowsMissing;
+    const isDeferred = defersMissing && !isCertain && !this.#settings.allowsMissing;
     const isOptional = isDeferred || optionalPartials?.includes(written);
-    return { name: nameOf(this.#rules, written, from), written, from, isCertain, isOptional };
+    return { name: nameOf(this.#settings, written, from), written, from, isCertain, isOptional };
   }
 }
 
@@ -94,9 +95,9 @@ interface Place {
 }
 
 /** The name that `written` stands for in the template `from`, or at the root. */
-export function nameOf(rules: Rules, written: string, from?: Place): string {
+export function nameOf(settings: ResolverSettings, written: string, from?: Place): string {
   try {
-    return rules.nameOf(written, from?.name);
+    return settings.nameOf(written, from?.name);
   } catch (error) {
     throw restate(error, "invalid-name", { chain: [...chainOf(from), String(written)] });
   }

@@ -2,7 +2,7 @@ import { isNotFound, report, restate, ViewError } from "../core/errors.js";
 import { entryOf } from "../core/formats.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { isThenable, type MaybePromise } from "../core/promises.js";
-import type { LoadedText, LoadResult, Source } from "../core/source.js";
+import type { LoadedText, LoadOptions, LoadResult, Source } from "../core/source.js";
 import type { Provider, Template } from "../core/template.js";
 
 /** A template has arrived from a source. */
@@ -16,11 +16,11 @@ export interface LoadEvent {
 
 export interface Loaded {
   template: Template;
-  along?: Along;
+  packed?: PackedTexts;
 }
 
 /** The templates that came with another, and the source that they stand in for. */
-export interface Along extends LoadedText {
+export interface PackedTexts extends LoadedText {
   source: Source;
 }
 
@@ -49,10 +49,16 @@ export class Loader {
   load(
     name: string,
     signal: AbortSignal,
-    { along, isSync }: { along?: Along; isSync?: boolean },
+    { packed, isSync, has }: { packed?: PackedTexts; isSync?: boolean; has?: LoadOptions["has"] },
   ): MaybePromise<Loaded> {
     const start = performance.now();
-    const options = { signal, limits: this.#limits, revalidate: Date.now() >= this.staleAt };
+    const options = {
+      signal,
+      has,
+      limits: this.#limits,
+      provider: this.#provider,
+      revalidate: Date.now() >= this.staleAt,
+    };
 
     const ask = (index: number, miss?: ViewError): MaybePromise<Loaded> => {
       signal.throwIfAborted();
@@ -74,15 +80,16 @@ export class Loader {
           record?.url,
         );
         this.#announce({ name, url: record?.url, duration: performance.now() - start });
-        return { template, along: record?.templates && { ...record, source } };
+        return { template, packed: record?.templates && { ...record, source } };
       };
 
-      const text = along?.source === source ? entryOf(along.templates, name) : undefined;
+      const own = packed?.source === source ? packed : undefined;
+      const text = entryOf(own?.templates, name);
+      if (text === undefined && own?.missing?.includes(name)) return ask(index + 1, miss);
       let result: MaybePromise<LoadResult>;
       try {
         const method = (isSync && source.loadSync) || source.load;
-        if (text === undefined) result = method.call(source, name, options);
-        else result = text === null ? undefined : { text, url: along?.url };
+        result = text === undefined ? method.call(source, name, options) : { text, url: own?.url };
       } catch (error) {
         return onFailure(error);
       }

@@ -1,7 +1,7 @@
 import { isNotFound, ViewError } from "../core/errors.js";
 import { ignore, isThenable, type MaybePromise } from "../core/promises.js";
 import type { Cache } from "./cache.js";
-import type { Along, Loaded, Loader } from "./loader.js";
+import type { Loaded, Loader, PackedTexts } from "./loader.js";
 
 interface Request {
   promise: Promise<Loaded>;
@@ -21,7 +21,7 @@ export interface Lease {
 export class Store {
   readonly #requests = new Map<string, Request>();
   // Templates that came along are good until the next invalidation, which may have meant them.
-  #fresh = new WeakSet<Along>();
+  #fresh = new WeakSet<PackedTexts>();
   readonly #loader: Loader;
   readonly #cache: Cache<unknown>;
 
@@ -30,17 +30,22 @@ export class Store {
     this.#cache = cache;
   }
 
-  lease(name: string, along?: Along, isOptional?: boolean): Lease {
+  /** Whether a template is cached or on its way. */
+  readonly has = (name: string): boolean =>
+    this.#requests.has(name) || this.#cache.hasTemplate(name);
+
+  lease(name: string, packed?: PackedTexts, isOptional?: boolean): Lease {
     const template = this.#cache.template(name, isOptional);
     if (template) return { promise: Promise.resolve({ template }), release: ignore };
 
-    const request = this.#requests.get(name) ?? this.#start(name, along);
+    const request = this.#requests.get(name) ?? this.#start(name, packed);
     request.waiters++;
     request.isOptional ||= isOptional;
     return {
       promise: request.promise,
       release: (): void => {
-        if (--request.waiters > 0) return;
+        request.waiters--;
+        if (request.waiters > 0) return;
         this.#end(name, request);
         request.controller.abort();
       },
@@ -77,21 +82,24 @@ export class Store {
     this.#cache.delete(name);
   }
 
-  #start(name: string, along: Along | undefined): Request {
+  #start(name: string, packed: PackedTexts | undefined): Request {
     const fresh = this.#fresh;
     const controller = new AbortController();
     const load = async (): Promise<Loaded> =>
       this.#loader.load(name, controller.signal, {
-        along: along && fresh.has(along) ? along : undefined,
+        has: this.has,
+        packed: packed && fresh.has(packed) ? packed : undefined,
       });
     const promise = load().then(
       (loaded) => {
-        if (loaded.along) fresh.add(loaded.along);
-        if (this.#end(name, request)) this.#cache.setTemplate(name, loaded.template);
+        if (loaded.packed) fresh.add(loaded.packed);
+        if (this.#owns(name, request)) this.#cache.setTemplate(name, loaded.template);
+        this.#end(name, request);
         return loaded;
       },
       (error: unknown) => {
-        if (this.#end(name, request)) this.#noteFailure(name, error, request.isOptional);
+        if (this.#owns(name, request)) this.#noteFailure(name, error, request.isOptional);
+        this.#end(name, request);
         throw error;
       },
     );
@@ -106,8 +114,12 @@ export class Store {
     if (isOptional && isNotFound(error)) this.#cache.setTemplate(name, error);
   }
 
-  /** A newer load may have taken this one's place; only the owner removes the entry. */
-  #end(name: string, request: Request): boolean {
-    return this.#requests.get(name) === request && this.#requests.delete(name);
+  /** A newer load may have taken this one's place. */
+  #owns(name: string, request: Request): boolean {
+    return this.#requests.get(name) === request;
+  }
+
+  #end(name: string, request: Request): void {
+    if (this.#owns(name, request)) this.#requests.delete(name);
   }
 }

@@ -9,7 +9,7 @@ import { Cache, type CacheOptions } from "./cache.js";
 import { type Graph, nameOf } from "./graph.js";
 import { type LoadEvent, Loader } from "./loader.js";
 import { Store } from "./store.js";
-import { type Library, LinkedView, type View } from "./view.js";
+import { LinkedView, type View, type ViewLoader } from "./view.js";
 import { walk, walkSync } from "./walk.js";
 
 /** The options of `http()` go to the default sources. */
@@ -65,7 +65,7 @@ export class ViewResolver<Own = NoGlobals> {
   readonly #loader: Loader;
   readonly #cache: Cache<LinkedView>;
   readonly #store: Store;
-  readonly #library: Library;
+  readonly #views: ViewLoader;
 
   constructor(options: ViewResolverOptions & { globals?: Own } = {}) {
     const { provider = mustacheWith(), resolveName, partialsDir, cache = {} } = options;
@@ -87,7 +87,7 @@ export class ViewResolver<Own = NoGlobals> {
     this.#loader.staleAt = Date.now() + (cacheOptions.maxAge ?? Infinity);
     this.#cache = new Cache(cacheOptions);
     this.#store = new Store(this.#loader, this.#cache);
-    this.#library = {
+    this.#views = {
       limits,
       allowsMissing: options.missingPartial === "empty",
       globals: options.globals,
@@ -104,23 +104,22 @@ export class ViewResolver<Own = NoGlobals> {
         return view?.isComplete ? view : undefined;
       },
       load: async (name, signal, names) =>
-        this.#keep(name, await walk(name, this.#store, this.#library, sources, signal, names)),
+        this.#keep(name, await walk(name, this.#store, this.#views, sources, signal, names)),
       loadSync: (name, names) =>
-        this.#cache.view(name) ??
-        this.#keep(name, walkSync(name, this.#store, this.#library, names)),
+        this.#cache.view(name) ?? this.#keep(name, walkSync(name, this.#store, this.#views, names)),
     };
   }
 
   /** Loads a view. An abort rejects this call alone, with the signal's reason. */
   async resolve(name: string, options?: { signal?: AbortSignal }): Promise<View> {
     options?.signal?.throwIfAborted();
-    const resolved = nameOf(this.#library, name);
-    return this.#library.cached(resolved) ?? this.#library.load(resolved, options?.signal);
+    const resolved = nameOf(this.#views, name);
+    return this.#views.cached(resolved) ?? this.#views.load(resolved, options?.signal);
   }
 
   /** Gives a view that is loaded, embedded or in memory, and throws `not-loaded` for any other. */
   resolveSync(name: string): View {
-    return this.#library.loadSync(nameOf(this.#library, name));
+    return this.#views.loadSync(nameOf(this.#views, name));
   }
 
   /** Loads views ahead of their first render. */
@@ -130,7 +129,7 @@ export class ViewResolver<Own = NoGlobals> {
 
   /** The URL that a name would be requested from. */
   urlFor(name: string): string | undefined {
-    const resolved = nameOf(this.#library, name);
+    const resolved = nameOf(this.#views, name);
     return this.#sources.reduce<string | undefined>(
       (url, source) => url ?? source.urlFor?.(resolved),
       undefined,
@@ -139,20 +138,20 @@ export class ViewResolver<Own = NoGlobals> {
 
   /** Adds a template, which wins over every source and is never evicted or invalidated. */
   add(name: string, template: string | Template): void {
-    const resolved = nameOf(this.#library, name);
+    const resolved = nameOf(this.#views, name);
     this.#cache.pin(resolved, this.#loader.compile(resolved, template));
     this.#store.invalidate(resolved);
   }
 
   /** Forgets one template, or all, so that the next render loads it again. */
   invalidate(name?: string): void {
-    this.#store.invalidate(name === undefined ? name : nameOf(this.#library, name));
+    this.#store.invalidate(name === undefined ? name : nameOf(this.#views, name));
     this.#loader.staleAt = 0;
     for (const source of this.#sources) source.invalidate?.();
   }
 
   #keep(name: string, graph: Graph): LinkedView {
-    const view = new LinkedView(name, graph, this.#library);
+    const view = new LinkedView(name, graph, this.#views);
     this.#cache.setView(name, view, graph.used);
     return view;
   }

@@ -1,7 +1,7 @@
 import { ViewError } from "../core/errors.js";
 import { cancellable } from "../core/promises.js";
-import { type FindPartial, renderPass } from "./context.js";
-import type { Graph, Link, Rules } from "./graph.js";
+import type { Graph, Link, ResolverSettings } from "./graph.js";
+import { type FindPartial, renderPass } from "./inclusion.js";
 
 export interface ViewRenderOptions {
   /** Values that every template sees, on top of the resolver's. */
@@ -23,7 +23,7 @@ export interface View {
 }
 
 /** How a view gets the views that its data names. Names are already resolved. */
-export interface Library extends Rules {
+export interface ViewLoader extends ResolverSettings {
   globals: object | undefined;
   /** Whether a source can load at once, as the disk can. */
   readsSync: boolean;
@@ -37,14 +37,14 @@ export class LinkedView implements View {
   readonly dependencies: readonly string[];
   readonly isComplete: boolean;
   readonly #root: Link;
-  readonly #library: Library;
+  readonly #views: ViewLoader;
 
-  constructor(name: string, graph: Graph, library: Library) {
+  constructor(name: string, graph: Graph, views: ViewLoader) {
     this.name = name;
     this.dependencies = [...graph.links.keys()].slice(1).sort();
     this.isComplete = graph.isComplete;
     this.#root = graph.links.get(name) as Link;
-    this.#library = library;
+    this.#views = views;
   }
 
   render(data?: unknown, options?: ViewRenderOptions): string {
@@ -52,7 +52,7 @@ export class LinkedView implements View {
   }
 
   async renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string> {
-    const library = this.#library;
+    const views = this.#views;
     // Held here, so that neither eviction nor a failure has a name loaded twice.
     let found: Map<string, Link | ViewError | undefined> | undefined;
     let names: Set<string> | undefined;
@@ -62,8 +62,8 @@ export class LinkedView implements View {
       found ??= new Map();
       names ??= new Set([this.name, ...this.dependencies]);
       if (!found.has(name)) {
-        const view = library.cached(name);
-        const link = view ? view.#root : library.readsSync && this.#findSync(name, names);
+        const view = views.cached(name);
+        const link = view ? view.#root : views.readsSync && this.#findSync(name, names);
         const isLate = !link || (link instanceof ViewError && link.code === "not-loaded");
         found.set(name, isLate ? undefined : link);
         if (isLate) missed.push(name);
@@ -73,7 +73,7 @@ export class LinkedView implements View {
     const load = async (name: string, signal: AbortSignal): Promise<void> => {
       try {
         // A signal each, as Node warns of more than ten listeners on one.
-        found?.set(name, (await library.load(name, AbortSignal.any([signal]), names)).#root);
+        found?.set(name, (await views.load(name, AbortSignal.any([signal]), names)).#root);
       } catch (error) {
         found?.set(name, error as ViewError);
       }
@@ -91,14 +91,16 @@ export class LinkedView implements View {
   }
 
   #pass(data: unknown, options: ViewRenderOptions | undefined, find: FindPartial): string {
-    const rules = this.#library;
-    const globals = options?.globals ? { ...rules.globals, ...options.globals } : rules.globals;
-    return renderPass(this.#root, data, { rules, find, globals, includes: 0 });
+    const settings = this.#views;
+    const globals = options?.globals
+      ? { ...settings.globals, ...options.globals }
+      : settings.globals;
+    return renderPass(this.#root, data, { settings, find, globals, includes: 0 });
   }
 
   #findSync(name: string, names: Set<string>): Link | ViewError {
     try {
-      return this.#library.loadSync(name, names).#root;
+      return this.#views.loadSync(name, names).#root;
     } catch (error) {
       return error as ViewError;
     }

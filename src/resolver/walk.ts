@@ -1,7 +1,8 @@
+import { entryOf } from "../core/formats.js";
 import { abortable, ignore } from "../core/promises.js";
 import type { Source } from "../core/source.js";
-import { type Edge, Graph, type Rules } from "./graph.js";
-import type { Along, Loaded } from "./loader.js";
+import { type Edge, Graph, type ResolverSettings } from "./graph.js";
+import type { Loaded, PackedTexts } from "./loader.js";
 import type { Lease, Store } from "./store.js";
 
 /**
@@ -11,43 +12,44 @@ import type { Lease, Store } from "./store.js";
 export async function walk(
   root: string,
   store: Store,
-  rules: Rules,
+  settings: ResolverSettings,
   sources: readonly Source[],
   signal?: AbortSignal,
   names?: Set<string>,
 ): Promise<Graph> {
-  const graph = new Graph(rules, names);
+  const graph = new Graph(settings, names);
   const leases = new Map<string, Lease>();
   let isOver = false;
 
-  function load(name: string, along?: Along, isOptional?: boolean): Promise<Loaded> {
+  function load(name: string, packed?: PackedTexts, isOptional?: boolean): Promise<Loaded> {
     let lease = leases.get(name);
     if (!lease) {
       graph.admit(name);
-      lease = store.lease(name, along, isOptional);
+      lease = store.lease(name, packed, isOptional);
       leases.set(name, lease);
       // A wrong hint does no harm: `follow` meets every real fault again.
-      for (const source of sources) if (source.partialsOf) takeHint(source, name).catch(ignore);
+      for (const source of entryOf(packed?.templates, name) === undefined ? sources : [])
+        if (source.partialsOf) takeHint(source, name).catch(ignore);
     }
     return lease.promise;
   }
 
   async function takeHint(source: Source, name: string): Promise<void> {
-    for (const partial of (await source.partialsOf?.(name)) ?? []) {
-      if (!isOver) load(rules.nameOf(partial, name, ""));
+    for (const partial of (await source.partialsOf?.(name, { has: store.has })) ?? []) {
+      if (!isOver) load(settings.nameOf(partial, name, ""));
     }
   }
 
-  async function follow(edge: Edge, along?: Along): Promise<void> {
+  async function follow(edge: Edge, packed?: PackedTexts): Promise<void> {
     let loaded: Loaded;
     try {
-      loaded = await load(edge.name, along, edge.isOptional);
+      loaded = await load(edge.name, packed, edge.isOptional);
     } catch (error) {
       return graph.fail(edge, error);
     }
     if (isOver) return;
     await Promise.all(
-      graph.connect(edge, loaded.template).map((next) => follow(next, loaded.along ?? along)),
+      graph.connect(edge, loaded.template).map((next) => follow(next, loaded.packed ?? packed)),
     );
   }
 
@@ -61,8 +63,13 @@ export async function walk(
 }
 
 /** The same walk over templates that are cached or whose sources answer at once. */
-export function walkSync(root: string, store: Store, rules: Rules, names?: Set<string>): Graph {
-  const graph = new Graph(rules, names);
+export function walkSync(
+  root: string,
+  store: Store,
+  settings: ResolverSettings,
+  names?: Set<string>,
+): Graph {
+  const graph = new Graph(settings, names);
   const edges: Edge[] = [{ name: root, written: root, isCertain: !names }];
   for (const edge of edges) {
     let template = graph.links.get(edge.name)?.template;

@@ -22,7 +22,7 @@ export interface HttpOptions extends RequestOptions {
   urls?: Readonly<Record<string, string>> | ((name: string) => string | undefined);
   /** Added to every URL as `?v=`. Change it with each release to get past HTTP caches. */
   version?: string | number;
-  /** What `viewhound build` wrote, or its URL. With it, a view's files are requested all at once. */
+  /** What `viewhound build` wrote, or its URL. With it, a view of any depth takes one round trip. */
   manifest?: Manifest | string | URL;
 }
 
@@ -62,23 +62,22 @@ export class HttpSource implements Source {
     const file = this.#options.manifest
       ? entryOf(this.#manifest?.templates, name)?.file
       : withoutExtension(name, this.extension) + this.extension;
-    if (!file) return undefined;
-
-    const manifestUrl = this.#movedTo ?? this.#manifestUrl;
-    const base =
-      this.#options.baseUrl ?? manifestUrl?.replace(/[^/?]*(\?.*)?$/, "./$1") ?? "/views";
-    const url = new URL(this.#absolute(base));
-    url.pathname = `${url.pathname.replace(/\/+$/, "")}/${file.split("/").map(encodeURIComponent).join("/")}`;
-    return url.href;
+    return file && this.#inBase(file);
   }
 
-  async partialsOf(name: string): Promise<readonly string[] | undefined> {
+  async partialsOf(
+    name: string,
+    { has }: LoadOptions = {},
+  ): Promise<readonly string[] | undefined> {
     await this.#loadManifest();
-    return entryOf(this.#manifest?.templates, name)?.partials;
+    return this.#packFor(name, has) ? [] : entryOf(this.#manifest?.templates, name)?.partials;
   }
 
   async load(name: string, options: LoadOptions = {}): Promise<LoadedText> {
     await this.#loadManifest(options.limits);
+    const pack = this.#packFor(name, options.has);
+    const packed = pack && (await this.#requestPack(name, this.#inBase(pack), options));
+    if (packed) return packed;
     try {
       return await this.#request(name, options);
     } catch (error) {
@@ -102,17 +101,54 @@ export class HttpSource implements Source {
     const isBuilt = !!this.#manifest && !this.#customUrl(name);
     const options = isBuilt ? { ...this.#options, encoding: "utf-8", isBuilt } : this.#options;
     const { text, isPack } = await download(url, options, loadOptions);
-    if (!isPack) return { text, url };
+    return isPack ? this.#unpack(name, text, url) : { text, url };
+  }
 
-    const pack = readPack(text, url);
+  /** The view's pack, if that is one request in the place of several. */
+  #packFor(name: string, has: LoadOptions["has"]): string | undefined {
+    const { templates, packs } = this.#manifest ?? {};
+    const file = entryOf(packs, name);
+    const isNeeded = (partial: string): boolean =>
+      partial !== name &&
+      !!entryOf(templates, partial) &&
+      !has?.(partial) &&
+      !this.#customUrl(partial);
+    const isWanted = typeof file === "string" && !this.#customUrl(name);
+    return isWanted && entryOf(templates, name)?.partials.some(isNeeded) ? file : undefined;
+  }
+
+  /** A host that was given only the templates' own files still works. */
+  async #requestPack(
+    name: string,
+    url: string,
+    loadOptions: LoadOptions,
+  ): Promise<LoadedText | undefined> {
+    const options = { ...this.#options, encoding: "utf-8", isBuilt: true };
+    try {
+      return this.#unpack(
+        name,
+        (await download(url, options, loadOptions, BUNDLE_FACTOR)).text,
+        url,
+      );
+    } catch (error) {
+      if (isNotFound(error) || (error as ViewError).status === 403) return undefined;
+      throw error;
+    }
+  }
+
+  #unpack(name: string, json: string, url: string): LoadedText {
+    const pack = readPack(json, url);
+    const text = pack.templates[pack.name] as string;
     // Under another name, the server's root is not ours, and neither are the names of its partials.
-    const missing = [pack.missing ?? []].flat().map((other) => [other, null] as const);
-    const isOurs = pack.name === name && !this.#customUrl(name);
-    const along = isOurs ? [...missing, ...Object.entries(pack.templates)] : [];
+    if (pack.name !== name || this.#customUrl(name)) return { text, url };
+    const isOurs = (other: string): boolean => !this.#customUrl(other);
     return {
-      text: pack.templates[pack.name] as string,
+      text,
       url,
-      templates: Object.fromEntries(along.filter(([other]) => !this.#customUrl(other))),
+      templates: Object.fromEntries(
+        Object.entries(pack.templates).filter(([other]) => isOurs(other)),
+      ),
+      missing: [pack.missing ?? []].flat().filter(isOurs),
     };
   }
 
@@ -130,6 +166,15 @@ export class HttpSource implements Source {
       this.#movedTo = isSigned ? undefined : location;
       return readManifest(text, url);
     });
+  }
+
+  #inBase(file: string): string {
+    const manifestUrl = this.#movedTo ?? this.#manifestUrl;
+    const base =
+      this.#options.baseUrl ?? manifestUrl?.replace(/[^/?]*(\?.*)?$/, "./$1") ?? "/views";
+    const url = new URL(this.#absolute(base));
+    url.pathname = `${url.pathname.replace(/\/+$/, "")}/${file.split("/").map(encodeURIComponent).join("/")}`;
+    return url.href;
   }
 
   #customUrl(name: string): string | undefined {

@@ -85,7 +85,8 @@ export class Attempts {
           this.bytes = await readBody(response, maxBytes(), signal);
           return;
         } catch (error) {
-          if (error instanceof ViewError || signal.aborted || retries-- <= 0) throw error;
+          if (error instanceof ViewError || signal.aborted || retries <= 0) throw error;
+          retries--;
         }
       }
     } finally {

@@ -1,8 +1,9 @@
 import { createHash, randomUUID } from "node:crypto";
 import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { FORMAT_VERSION, type Manifest, type ManifestEntry } from "../core/formats.js";
-import type { Checked, Survey } from "./check.js";
+import { FORMAT_VERSION, type Manifest, type ManifestEntry, type Pack } from "../core/formats.js";
+import { bundlesOf, publicTemplates } from "./bundles.js";
+import type { Survey } from "./check.js";
 import { inParallel } from "./parallel.js";
 
 export const MANIFEST_FILE = "manifest.json";
@@ -13,18 +14,30 @@ export interface Build {
   files: Map<string, string>;
 }
 
-/** Names each template after its content. The same templates always give the same build. */
-export function buildOf({ templates, views }: Survey): Build {
-  const { extension } = views;
+/** Names each template and pack after its content. The same templates always give the same build. */
+export function buildOf(survey: Survey): Build {
+  const templates = publicTemplates(survey);
   const files = new Map<string, string>();
-  const names = [...templates.keys()].filter((name) => !views.isServerOnly(name));
-  const entries = names.sort().map((name): [string, ManifestEntry] => {
-    const { text, partials } = templates.get(name) as Checked;
-    const file = `${name}.${createHash("sha256").update(text).digest("hex").slice(0, 12)}${extension}`;
+  const add = (stem: string, extension: string, text: string): string => {
+    const file = `${stem}.${createHash("sha256").update(text).digest("hex").slice(0, 12)}${extension}`;
     files.set(file, text);
-    return [name, { file, partials: [...new Set(partials.values())] }];
+    return file;
+  };
+  const entries = [...templates].map(([name, { text, partials }]): [string, ManifestEntry] => [
+    name,
+    { file: add(name, survey.views.extension, text), partials: [...new Set(partials.values())] },
+  ]);
+  const packs = [...bundlesOf(survey)].map(([name, names]) => {
+    const texts = names.map((one) => [one, templates.get(one)?.text]);
+    const pack: Pack = { version: FORMAT_VERSION, name, templates: Object.fromEntries(texts) };
+    return [name, add(`packs/${name}`, ".json", JSON.stringify(pack))];
   });
-  return { manifest: { version: FORMAT_VERSION, templates: Object.fromEntries(entries) }, files };
+  const manifest = {
+    version: FORMAT_VERSION,
+    templates: Object.fromEntries(entries),
+    ...(packs.length > 0 && { packs: Object.fromEntries(packs) }),
+  };
+  return { manifest, files };
 }
 
 export function manifestText(manifest: Manifest): string {

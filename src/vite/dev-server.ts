@@ -1,18 +1,13 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
 import { resolve } from "node:path";
 import type { Connect, ViteDevServer } from "vite";
 import { messageOf } from "../core/errors.js";
-import { normalizeName } from "../core/names.js";
 import { pathInside } from "../folder/folder.js";
 import { ViewFolder } from "../folder/view-folder.js";
-import { withBody } from "../server/answer.js";
-import { pathOf, send, viewMiddleware } from "../server/middleware.js";
-import { wantsPack } from "../server/request.js";
 import { type Problem, Survey } from "../tooling/check.js";
 import type { Config } from "../tooling/config.js";
 import { refreshTypes } from "../tooling/types.js";
-import { HINT_PATH } from "./advice.js";
 import type { Update } from "./hot.js";
+import { developmentRoutes } from "./routes.js";
 
 // An editor saves in several steps, and a checkout changes many files at once.
 const SETTLE_MS = 30;
@@ -66,19 +61,6 @@ export function serveViews(server: ViteDevServer, prefix: string, options: Confi
     show(problem);
   }
 
-  function sendHint({ url = "" }: IncomingMessage, response: ServerResponse): void {
-    const query = new URLSearchParams(url.replace(/^[^?]*/, ""));
-    const name = query.get("name") ?? "";
-    const survey = new Survey(options);
-    const exists = survey.files.has(name);
-    // As for a partial, so that nothing outside the folders is looked at.
-    const hint = exists ? "" : survey.hint(normalizeName(name), query.get("from") || undefined);
-    send(
-      response,
-      withBody(200, "application/json", Buffer.from(JSON.stringify({ exists, hint })), {}),
-    );
-  }
-
   review();
   server.ws.on("viewhound:check", (_data, client) => {
     listening.add(client);
@@ -90,13 +72,7 @@ export function serveViews(server: ViteDevServer, prefix: string, options: Confi
     timer = setTimeout(announceEdit, SETTLE_MS);
   });
 
-  const views = viewMiddleware({ ...options, prefix: base + prefix, cache: false });
-  const middleware: Connect.NextHandleFunction = (request, response, next) => {
-    if (pathOf(request) === base + HINT_PATH) sendHint(request, response);
-    // With no prefix, the site's own files may have the extension too.
-    else if (prefix || wantsPack(request.headers.accept)) views(request, response, next);
-    else next();
-  };
+  const middleware = developmentRoutes(base, prefix, options);
   server.middlewares.use(middleware);
   return () => moveBehindGuards(server.middlewares.stack, middleware);
 }

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { Plugin, ResolvedConfig } from "vite";
+import type { Plugin, ResolvedConfig, Rollup } from "vite";
 import { Survey } from "../tooling/check.js";
 import { emptiness } from "../tooling/config.js";
 import { describe } from "../tooling/places.js";
@@ -14,6 +14,7 @@ import {
   literal,
   optionsModule,
 } from "./options-module.js";
+import { precompiledModules, servedModules, withModules } from "./precompile.js";
 import { type Settings, settingsOf, type VitePluginOptions } from "./settings.js";
 
 export type { VitePluginOptions };
@@ -28,17 +29,28 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
   let prefix: string;
   /** By Vite's environment, as one plugin may build for the page and for the server. */
   const built = new Map<string, Access>();
+  let viewModules = new Map<string, string>();
 
   function served(isServer: boolean): Access {
     const baseUrl = config.base + prefix;
     // With a simulated DOM, vitest runs a page's code in Node.
     const { test } = config as { test?: { browser?: { enabled?: boolean } } };
     if (isServer || (isVitest() && !test?.browser?.enabled)) return fromDisk(settings, baseUrl);
-    return {
+    const access = {
       imports: `import ${literal(HOT_ID)};`,
       // From this module's own URL, as the page may come from another server than Vite's.
       baseUrl: `new URL(/* @vite-ignore */ ${literal(baseUrl)}, import.meta.url).href`,
     };
+    return options.precompile ? withModules(access, servedModules(config.base)) : access;
+  }
+
+  function emit(plugin: Rollup.PluginContext, survey: Survey): Access {
+    const baseUrl = config.base + prefix;
+    if (plugin.environment.config.consumer === "server") return fromBundle(survey, baseUrl);
+    if (!options.precompile) return emitViews(plugin, survey, prefix, config);
+    const [expression, code] = precompiledModules(survey);
+    viewModules = code;
+    return withModules({ baseUrl: literal(baseUrl) }, expression);
   }
 
   function isVitest(): boolean {
@@ -73,19 +85,25 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
 
       await refreshTypes(config.root, survey, settings.options);
 
-      const { name, config: own } = this.environment;
-      const access =
-        own.consumer === "server"
-          ? fromBundle(survey, config.base + prefix)
-          : emitViews(this, survey, prefix, config);
-      built.set(name, access);
+      built.set(this.environment.name, emit(this, survey));
     },
 
-    resolveId: (id) => (id === OPTIONS_ID || id === HOT_ID ? `\0${id}` : undefined),
+    resolveId: {
+      order: "pre",
+      handler(id, importer) {
+        if (id === OPTIONS_ID || id === HOT_ID || viewModules.has(id)) return `\0${id}`;
+        // The configuration is written for Node too, so it imports the whole of Handlebars.
+        const isPageBuild =
+          config.command === "build" && this.environment.config.consumer === "client";
+        const isCompiler = options.precompile && isPageBuild && id === "handlebars";
+        return isCompiler ? this.resolve("handlebars/runtime", importer) : undefined;
+      },
+    },
 
     load(id) {
       if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base, prefix);
-      if (id !== `\0${OPTIONS_ID}`) return undefined;
+      if (id !== `\0${OPTIONS_ID}`)
+        return id[0] === "\0" ? viewModules.get(id.slice(1)) : undefined;
       const { name, config: own } = this.environment;
       return optionsModule(settings, built.get(name) ?? served(own.consumer === "server"));
     },

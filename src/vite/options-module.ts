@@ -35,7 +35,6 @@ export function optionsModule(settings: Settings, access: Access): string {
 
 /** The code that repeats renders after an edit, and gives advice. */
 export function developmentModule({ options }: Settings, base: string, prefix: string): string {
-  const beside = (file: string): string => literal(fileURLToPath(new URL(file, import.meta.url)));
   return `import { RenderingEngine, ViewResolver } from "viewhound";
     import { Application } from "viewhound/modules";
     import { adviseOnAttributes, adviseOnData, adviseOnNames } from ${beside("advice.js")};
@@ -67,6 +66,11 @@ export function fromBundle({ templates, views }: Survey, baseUrl: string): Acces
     baseUrl: literal(baseUrl),
     members: `sources: config.sources ?? [memory(Object.fromEntries(${literal(texts)}), { extension })],`,
   };
+}
+
+/** The path of one of the plugin's files for the page, as a literal. */
+export function beside(file: string): string {
+  return literal(fileURLToPath(new URL(file, import.meta.url)));
 }
 
 export function literal(value: unknown): string {

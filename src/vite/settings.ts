@@ -22,6 +22,12 @@ export interface VitePluginOptions extends Config {
    * @default "views"
    */
   prefix?: string;
+  /**
+   * Turns Handlebars views into modules that are imported on demand. The page then needs neither
+   * `eval` nor the compiler.
+   * @default false
+   */
+  precompile?: boolean;
 }
 
 /** The plugin's options, the configuration file and what the views call for, taken together. */
@@ -39,9 +45,9 @@ export interface Settings {
 
 export async function settingsOf(
   root: string,
-  { config, ...own }: VitePluginOptions,
+  { config, precompile, ...own }: VitePluginOptions,
 ): Promise<Settings> {
-  refuseUnknown(own, "The viewhound plugin", ["config"]);
+  refuseUnknown(own, "The viewhound plugin", ["config", "precompile"]);
   const file = findConfig(root, config);
   const base = file ? await loadConfig(file) : { dir: dirsFrom(root) };
   const given = merged<Config>(base, { ...own, dir: own.dir && dirsFrom(root, own.dir) });
@@ -58,6 +64,7 @@ export async function settingsOf(
     "viewhound/modules",
     "viewhound > fastest-levenshtein",
     ...(imported ?? []),
+    ...(precompile ? ["handlebars/runtime", "viewhound/handlebars/runtime"] : []),
     ...(detected.provider ? ["viewhound/handlebars"] : []),
   ];
   const { partialsDir, layoutsDir, limits, missingPartial } = own;

@@ -152,7 +152,7 @@ test("build gives the same bytes twice, keeps earlier files, and writes nothing 
       .map((file) => [file, readFileSync(join(run.cwd, out, file), "utf8")]);
   await run("build --out one");
   await run("build views --out two");
-  expect(contentOf("one")).toHaveLength(4);
+  expect(contentOf("one")).toHaveLength(5);
   expect(contentOf("two")).toEqual(contentOf("one"));
 
   writeFileSync(join(run.cwd, "views/tag.tpl"), "?");

@@ -36,7 +36,10 @@ test("the server and the build still write version 1", async () => {
   expect(await response.text()).toBe(pack);
   const out = folderOf();
   await cli(["build", dir, "--out", out]);
-  expect(JSON.parse(readFileSync(join(out, "manifest.json"), "utf8"))).toEqual(manifest);
+  expect(JSON.parse(readFileSync(join(out, "manifest.json"), "utf8"))).toEqual({
+    ...manifest,
+    packs: { "post/detail": expect.stringMatching(/^packs\/post\/detail\.[\da-f]{12}\.json$/) },
+  });
   expect(readdirSync(join(out, "post"))).toEqual(readdirSync(join(V1, "build/post")));
 });
 

@@ -104,7 +104,8 @@ test("a page with no bundler uses the Handlebars of a script tag", async () => {
 
 test("a bundle has Handlebars and the mustache package only if it imports them", async () => {
   const dir = projectOf({
-    "main.js": 'export * from "viewhound"; export * from "viewhound/handlebars/runtime";',
+    "main.js":
+      'export { ViewResolver, RenderingEngine } from "viewhound"; export * from "viewhound/handlebars/runtime";',
   });
   const { output } = await build({ input: join(dir, "main.js"), write: false });
   const packages = output[0].moduleIds.map((id) => /.*node_modules\W(\w+)/.exec(id)?.[1]);

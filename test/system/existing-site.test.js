@@ -120,7 +120,11 @@ test("no command needs a flag", async () => {
   const data = { title: "T", posts: [{ title: "a", tags: ["b"] }] };
   const run = async (line) => cli(line.split(" "), { cwd, input: JSON.stringify(data) });
   const success = (stdout) => ({ code: 0, stderr: "", stdout });
-  expect(await run("check")).toEqual(success("7 templates, no problems.\n"));
+  expect(await run("check")).toEqual({
+    ...success("7 templates, no problems.\n"),
+    // It comes as a local.
+    stderr: expect.stringContaining('warning: There is no helper "twice"'),
+  });
   expect(await run("graph home")).toEqual(
     success("home\n└─ partials/post/card\n   └─ partials/post/tag\n"),
   );

@@ -72,9 +72,10 @@ test.each(["/blog/", "./"])(
     const { page, errors, requests } = await open(`${origin}/blog/`);
     await page.waitForSelector("input");
     expect([await page.innerHTML("main"), errors]).toEqual(["<h1>Hello</h1><p>one</p>", []]);
-    expect(requests.filter((path) => path.includes("/views/"))).toEqual(
-      Array(3).fill(expect.stringMatching(/^\/blog\/views\/.*\.[\da-f]{12}\.tpl$/)),
-    );
+    expect(requests.filter((path) => path.includes("/views/"))).toEqual([
+      expect.stringMatching(/^\/blog\/views\/packs\/post\/detail\.[\da-f]{12}\.json$/),
+      expect.stringMatching(/^\/blog\/views\/side\.[\da-f]{12}\.tpl$/),
+    ]);
   },
 );
 

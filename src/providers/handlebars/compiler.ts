@@ -8,20 +8,20 @@ type Instance = typeof Handlebars;
 interface Stages {
   Compiler: new () => { compile(program: unknown, options: object): unknown };
   JavaScriptCompiler: new () => {
-    compile(opcodes: unknown, options: object, context: undefined, asObject: true): object;
+    compile(opcodes: unknown, options: object, context: undefined, asObject: boolean): unknown;
   };
 }
 
 /**
- * Runs the first stage now, so that what Handlebars refuses is a syntax error. The returned function
- * runs the second, which needs `eval`, and gives the template's specification.
+ * Runs the first stage now, so that what Handlebars refuses is a syntax error. The second gives
+ * the template's specification: as `code`, or evaluated, which needs `eval`.
  */
 export function compile(
   program: hbs.AST.Program,
   text: string,
   instance: Instance,
   compileOptions: CompileOptions = {},
-): () => object {
+): { evaluate(): object; code(): string } {
   const { Compiler, JavaScriptCompiler } = instance as unknown as Stages;
   const options = {
     data: true,
@@ -34,13 +34,18 @@ export function compile(
   } catch (error) {
     throw (error as ParserError).lineNumber ? explain(error as ParserError, text, instance) : error;
   }
-  return (): object => {
-    try {
-      return new JavaScriptCompiler().compile(opcodes, options, undefined, true);
-    } catch (cause) {
-      if (!(cause instanceof EvalError)) throw cause;
-      const reason = "this page forbids eval, so Handlebars needs precompiled templates.";
-      throw new ViewError("render-failed", reason, { cause });
-    }
+  const generate = ({ asObject }: { asObject: boolean }): unknown =>
+    new JavaScriptCompiler().compile(opcodes, options, undefined, asObject);
+  return {
+    code: () => generate({ asObject: false }) as string,
+    evaluate(): object {
+      try {
+        return generate({ asObject: true }) as object;
+      } catch (cause) {
+        if (!(cause instanceof EvalError)) throw cause;
+        const reason = "this page forbids eval, so Handlebars needs precompiled templates.";
+        throw new ViewError("render-failed", reason, { cause });
+      }
+    },
   };
 }

@@ -87,7 +87,7 @@ export function handlebars(
 
   function renderer(specification: () => object): Template["render"] {
     const environment = new Environment(instance, (text) =>
-      compile(programOf(text), text, instance, compileOptions)(),
+      compile(programOf(text), text, instance, compileOptions).evaluate(),
     );
     let template: Handlebars.TemplateDelegate | undefined;
     return (data, context, carried) => {
@@ -117,6 +117,7 @@ export function handlebars(
     compile(text: string, _name: string, limits = DEFAULT_LIMITS): Template {
       const program = programOf(text, limits.depth);
       if (options.trim) trim(program);
+      const compiled = compile(program, text, instance, compileOptions);
       const names = partialsIn(program, registered);
       const uses = names.uses.filter(({ name }) => !Object.hasOwn(instance.partials, name));
       const namesOf = (some: typeof uses): string[] => [...new Set(some.map(({ name }) => name))];
@@ -144,7 +145,8 @@ export function handlebars(
           uses
             .filter(({ name, hasFallback }) => name === partial && !hasFallback)
             .map(({ line, column }) => ({ line, column })),
-        render: renderer(compile(program, text, instance, compileOptions)),
+        precompile: compiled.code,
+        render: renderer(compiled.evaluate),
       };
     },
 

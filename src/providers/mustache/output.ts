@@ -1,14 +1,20 @@
 import { limitError } from "../../core/limits.js";
 import { compact } from "../../core/strings.js";
+import type { Scope } from "./lookup.js";
 
 /** The HTML of one render, shared by a template and its partials. */
 export class Output {
   /** The text since the last flush, while it is handed to a partial and back. */
   tail = "";
+  /** The scope that is handed to a partial with it. */
+  scope: Scope;
+  /** How many frames this render has kept. */
+  frames = 0;
   #flushed = "";
   readonly #maxLength: number;
 
-  constructor(maxLength: number) {
+  constructor(scope: Scope, maxLength: number) {
+    this.scope = scope;
     this.#maxLength = maxLength;
   }
 

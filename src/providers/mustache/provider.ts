@@ -1,10 +1,11 @@
 import { positionOf } from "../../core/errors.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Provider, RenderContext, Template } from "../../core/template.js";
+import { Frame, type Settings } from "./frame.js";
 import { rootScope } from "./lookup.js";
 import { parse } from "./parse.js";
-import { enter, Frame, render, type Settings } from "./render.js";
-import { compile, INCLUDE, type Inspector } from "./steps.js";
+import { enter, render } from "./render.js";
+import { compile, type Inspector } from "./steps.js";
 
 export interface RenderingOptions {
   /**
@@ -37,23 +38,28 @@ export function mustacheWith(options: RenderingOptions = {}, inspector?: Inspect
   return {
     compile(text: string, name: string, limits = DEFAULT_LIMITS): Template {
       const inspect = inspector ?? (globalThis as { [INSPECTOR]?: Inspector })[INSPECTOR];
-      const program = compile(text, delimiters, limits.depth, inspect?.(text, name));
+      const { program, includes } = compile(text, delimiters, limits.depth, inspect?.(text, name));
       return {
-        partials: [...new Set(program.includes.map(({ name }) => name))],
+        partials: [...new Set(includes.map(({ name }) => name))],
         certainPartials: program.steps
-          .filter(({ kind, path }) => kind === INCLUDE && !path)
+          .filter(({ kind }) => kind === "include")
           .map(({ name }) => name),
         outline: () => parse(text, delimiters, limits.depth),
         locate: (partial) =>
-          program.includes
+          includes
             .filter(({ name }) => name === partial)
             .map(({ start }) => positionOf(text, start)),
         render(data: unknown, context: RenderContext, carried?: unknown): string {
           if (!(carried instanceof Frame))
-            return render(program, rootScope(data, context.globals), context, settings);
+            return render(program, rootScope(data, context.globals), {
+              context,
+              settings,
+              inheritance: undefined,
+            });
+          const { output } = carried;
           carried.context = context;
           carried.settings = settings;
-          carried.output.tail = enter(program, carried, carried.output.tail);
+          output.tail = enter(program, output.scope, carried, output.tail);
           return "";
         },
       };

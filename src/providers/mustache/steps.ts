@@ -8,58 +8,72 @@ export interface Program {
   steps: Step[];
   /** Whether its first step begins with the indentation. */
   takesIndent: boolean;
+  /** The text of each step, by its index, and the same for each indentation that it has had. */
+  texts: string[];
+  indented: Map<string, string[]>;
+  maxIndentations: number;
 }
 
-// A step's kind is its tag's sigil. A parent is an include, and a tag that prints nothing is text.
-export const TEXT = "!";
-export const RAW = "&";
-export const SECTION = "#";
-export const INVERTED = "^";
-export const INCLUDE = ">";
-export const BLOCK = "$";
+type Kind = "text" | "escaped" | "raw" | "section" | "inverted" | "include" | "dynamic" | "block";
 
-/** Is shown each value of one tag that is no string. */
+const KINDS = new Map<string, Kind>([
+  ["", "escaped"],
+  ["&", "raw"],
+  ["#", "section"],
+  ["^", "inverted"],
+  [">", "include"],
+  ["<", "include"],
+  ["$", "block"],
+]);
+
+/** Is shown the values of one tag, but for those that plainly are text. */
 export type Check = (value: unknown, scope: Scope) => void;
 export type Inspector = (text: string, name: string) => (tag: Tag, path: Path) => Check;
 
 const NO_STEPS: Step[] = [];
+const NO_PATH = /* @__PURE__ */ pathOf(".");
+const NO_EXPANSION: Expansion = {
+  indent: "",
+  inherits: false,
+  indentsFirstLine: false,
+  overrides: undefined,
+};
+// How much of a template's text may be kept in indented copies.
+const KEPT_LENGTH = 262_144;
 
 /** A text and the tag after it. All steps have one shape, which keeps the render loop fast. */
 export class Step {
-  /** `lines` joined by `indent`, the indentation that this step last rendered with. */
-  text: string;
-  indent = "";
+  /** Its place among all steps of its program. */
+  readonly index: number;
+  /** The text, cut wherever an indentation would go. */
   readonly lines: string[];
-  readonly kind: string;
+  readonly kind: Kind;
   readonly name: string;
-  /** What to look up. An include has one only if its name is dynamic. */
-  readonly path: Path | undefined;
+  readonly path: Path;
   body = NO_STEPS;
   check: Check | undefined = undefined;
   /** For lambdas: a section's text as written. */
   section: { text: string; delimiters: Delimiters } | undefined = undefined;
   /** How an include or a block indents what it expands to. */
-  expansion: Expansion | undefined = undefined;
+  expansion = NO_EXPANSION;
 
-  constructor(lines: string[], { sigil, name }: Pick<Tag, "sigil" | "name">) {
+  constructor(index: number, lines: string[], { sigil, name }: Tag) {
+    const kind = KINDS.get(sigil) ?? "text";
+    const isDynamic = kind === "include" && name[0] === "*";
+    this.index = index;
     this.lines = lines;
-    this.text = lines.join("");
-    this.kind = sigil.replace("<", INCLUDE).replace(/[/=]/, TEXT);
-    this.name = name;
-    if (this.kind === INCLUDE)
-      this.path = name[0] === "*" ? pathOf(name.slice(1).trim()) : undefined;
-    else this.path = pathOf(this.kind === TEXT ? "." : name);
+    this.kind = isDynamic ? "dynamic" : kind;
+    this.name = isDynamic ? name.slice(1).trim() : name;
+    this.path = this.kind === "text" || this.kind === "include" ? NO_PATH : pathOf(this.name);
   }
 }
 
 export interface Expansion {
-  /** Its own indentation, and that on top of its step's. */
-  own: string;
-  total: string;
+  indent: string;
   /** Whether the surrounding indentation counts: always, never, or if the first line has it. */
   inherits: boolean | "first-line";
   indentsFirstLine: boolean;
-  overrides?: ReadonlyMap<string, Program>;
+  overrides: ReadonlyMap<string, Program> | undefined;
 }
 
 /** Turns a template into steps, and lists the tags that name a partial or a parent. */
@@ -68,7 +82,7 @@ export function compile(
   delimiters: Delimiters,
   maxDepth: number,
   checkFor?: ReturnType<Inspector>,
-): Program & { includes: Tag[] } {
+): { program: Program; includes: Tag[] } {
   const includes: Tag[] = [];
 
   function programOf(tree: TagTree[], start: number, end: number, dedent = ""): Program {
@@ -84,19 +98,35 @@ export function compile(
     const takesIndent = lines.length > 1 && lines[0] === "";
 
     let index = 0;
-    const stepsOf = (tags: TagTree[]): Step[] =>
-      [...tags, { sigil: "/", name: "", start: end, end, delimiters }]
-        .map((tag) => stepOf(tag, placements[index++] as Placement, stepsOf))
-        .filter((step) => step.kind !== TEXT || step.text || step.lines.length > 1);
-    return { steps: stepsOf(tree), takesIndent };
+    const stepsOf = (tags: TagTree[]): Step[] => {
+      const steps: Step[] = [];
+      for (const tag of [...tags, { sigil: "/", name: "", start: end, end, delimiters }]) {
+        const placement = placements[index] as Placement;
+        const step = new Step(index++, placement.lines, tag);
+        complete(step, tag, placement, stepsOf);
+        if (step.kind !== "text" || step.lines[0] || step.lines.length > 1) steps.push(step);
+      }
+      return steps;
+    };
+    return {
+      steps: stepsOf(tree),
+      takesIndent,
+      texts: [],
+      indented: new Map(),
+      maxIndentations: Math.min(64, KEPT_LENGTH / (end - start)),
+    };
   }
 
-  function stepOf(tag: TagTree, placement: Placement, stepsOf: (tags: TagTree[]) => Step[]): Step {
-    const step = new Step(placement.lines, tag);
+  function complete(
+    step: Step,
+    tag: TagTree,
+    placement: Placement,
+    stepsOf: (tags: TagTree[]) => Step[],
+  ): void {
     const { children = [], close } = tag;
-    if (step.path) step.check = checkFor?.(tag, step.path);
-    if (step.kind === INCLUDE) {
-      if (!step.path) includes.push(tag);
+    step.check = checkFor?.(tag, step.path);
+    if (step.kind === "include" || step.kind === "dynamic") {
+      if (step.kind === "include") includes.push(tag);
       const blocks = children.filter((child) => child.sigil === "$");
       step.expansion = includeExpansion(placement);
       if (blocks[0])
@@ -104,9 +134,8 @@ export function compile(
     } else if (close) {
       step.body = stepsOf(children);
       step.section = { text: text.slice(tag.end, close.start), delimiters: tag.delimiters };
-      if (step.kind === BLOCK) step.expansion = blockExpansion(placement);
+      if (step.kind === "block") step.expansion = blockExpansion(placement);
     }
-    return step;
   }
 
   /** An override loses the line breaks and indentation that only lay out the file it stands in. */
@@ -119,10 +148,7 @@ export function compile(
     return programOf(children, end + opening.length, end + length, dedent);
   }
 
-  return {
-    ...programOf(parse(text, delimiters, maxDepth), 0, text.length),
-    includes,
-  };
+  return { program: programOf(parse(text, delimiters, maxDepth), 0, text.length), includes };
 }
 
 /** The tags in the order of the text. A parent, with all inside it, counts as one tag. */
@@ -137,12 +163,12 @@ function flatten(tree: TagTree[], flat: TagTree[] = []): TagTree[] {
 
 /** As in mustache.js, the first tag of a line indents to its own column, standalone or not. */
 function includeExpansion({ lead, onFirstLine }: Placement): Expansion {
-  const own = (lead ?? "").replace(/\S/g, " ").replace(/[^ \t]/g, "");
+  const indent = (lead ?? "").replace(/\S/g, " ").replace(/[^ \t]/g, "");
   const inherits = lead !== undefined && (onFirstLine ? "first-line" : true);
-  return { own, total: own, inherits, indentsFirstLine: !lead?.trim(), overrides: undefined };
+  return { indent, inherits, indentsFirstLine: !lead?.trim(), overrides: undefined };
 }
 
 function blockExpansion({ lead = "", standalone, nextIndent }: Placement): Expansion {
-  const own = standalone ? nextIndent : lead.trim() ? "" : lead;
-  return { own, total: own, inherits: true, indentsFirstLine: standalone, overrides: undefined };
+  const indent = standalone ? nextIndent : lead.trim() ? "" : lead;
+  return { indent, inherits: true, indentsFirstLine: standalone, overrides: undefined };
 }

@@ -4,7 +4,7 @@ const MAX_SIZE = 10_000;
 const REFLEX_MS = 100;
 
 /** Which module's output a module came from. It stops one that keeps producing its own tag. */
-export class Lineage {
+export class RecursionGuard {
   readonly #born = performance.now();
   readonly #depth: number;
   // Shared by all that descend from one module of their own name: two tags a render would
@@ -13,7 +13,7 @@ export class Lineage {
 
   constructor(
     readonly name: string,
-    readonly creator: Lineage | undefined,
+    readonly creator: RecursionGuard | undefined,
   ) {
     let twin = creator;
     while (twin && twin.name !== name) twin = twin.creator;

@@ -2,7 +2,7 @@ import { isNotFound, quote, restate, ViewError } from "../core/errors.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { CHUNK_LENGTH, compact } from "../core/strings.js";
 import type { RenderContext } from "../core/template.js";
-import { chainOf, type Link, nameOf, type Rules } from "./graph.js";
+import { chainOf, type Link, nameOf, type ResolverSettings } from "./graph.js";
 
 /** Finds a partial that only the data named: its root, why it failed, or `undefined` for "later". */
 export type FindPartial = (name: string) => Link | ViewError | undefined;
@@ -10,7 +10,7 @@ export type FindPartial = (name: string) => Link | ViewError | undefined;
 const MANY_INCLUDES = 100_000;
 
 interface Pass {
-  rules: Rules;
+  settings: ResolverSettings;
   find: FindPartial;
   globals: object | undefined;
   includes: number;
@@ -24,8 +24,12 @@ export function renderPass(root: Link, data: unknown, pass: Pass): string {
 /** One inclusion of one template. It enforces the limits, and gives errors their chain. */
 class Inclusion implements RenderContext {
   readonly depth: number;
+  readonly limits: Limits;
   readonly #link: Link;
   readonly #pass: Pass;
+  // A loop includes the same partial again and again.
+  #lastName: string | undefined;
+  #last: Inclusion | undefined;
 
   constructor(
     link: Link,
@@ -34,6 +38,7 @@ class Inclusion implements RenderContext {
   ) {
     this.#link = link;
     this.#pass = pass;
+    this.limits = pass.settings.limits;
     this.depth = parent === undefined ? 0 : parent.depth + 1;
   }
 
@@ -41,29 +46,28 @@ class Inclusion implements RenderContext {
     return this.#link.name;
   }
 
-  get limits(): Limits {
-    return this.#pass.rules.limits;
-  }
-
   get globals(): object | undefined {
     return this.#pass.globals;
   }
 
   include(name: string, data: unknown, carried?: unknown): string {
-    const link = this.#find(name, false);
-    return link ? new Inclusion(link, this, this.#pass).render(data, carried) : "";
+    const inner = name === this.#lastName ? this.#last : this.#enter(name);
+    return inner ? inner.render(data, carried) : "";
   }
 
   has(name: string): boolean {
-    return this.#find(name, true) !== null;
+    return this.#find(name, { isOptional: true }) !== null;
   }
 
   render(data: unknown, carried?: unknown): string {
     const { limits } = this;
+    const before = this.#pass.includes++;
     try {
       if (this.depth > limits.depth) throw this.#tooDeep();
-      if (this.#pass.includes++ > limits.includes) throw limitError("includes", limits.includes);
+      if (before > limits.includes) throw limitError("includes", limits.includes);
       const html = this.#link.template.render(data, this, carried);
+      // A Mustache partial has written to its includer's output.
+      if (html === "") return html;
       if (html.length > limits.outputLength) throw limitError("outputLength", limits.outputLength);
       // Millions of small pieces would fill the heap long before the length is over its limit.
       return this.#pass.includes > MANY_INCLUDES && html.length < CHUNK_LENGTH
@@ -74,20 +78,27 @@ class Inclusion implements RenderContext {
     }
   }
 
+  #enter(name: string): Inclusion | undefined {
+    const link = this.#find(name);
+    this.#last = link ? new Inclusion(link, this, this.#pass) : undefined;
+    this.#lastName = name;
+    return this.#last;
+  }
+
   /** Gives `null` for a partial that may be missing, and is, and `undefined` for one still to load. */
-  #find(written: string, isOptional: boolean): Link | null | undefined {
-    const { rules, find } = this.#pass;
+  #find(written: string, { isOptional = false } = {}): Link | null | undefined {
+    const { settings, find } = this.#pass;
     const { partials, template } = this.#link;
     const known = partials.get(written);
-    const found = known ?? find(nameOf(rules, written, this));
+    const found = known ?? find(nameOf(settings, written, this));
     if (!(found instanceof ViewError)) return found;
 
-    const chain = known ? [nameOf(rules, written, this)] : found.chain;
+    const chain = known ? [nameOf(settings, written, this)] : found.chain;
     const mayLack =
-      isOptional || rules.allowsMissing || template.optionalPartials?.includes(written);
+      isOptional || settings.allowsMissing || template.optionalPartials?.includes(written);
     if (mayLack && isNotFound(found) && chain.length === 1) return null;
     // Now that it is a failure, it must not be kept.
-    if (known) rules.forget(chain[0] as string);
+    if (known) settings.forget(chain[0] as string);
     throw restate(found, "load-failed", { chain: [...chainOf(this), ...chain] });
   }
 

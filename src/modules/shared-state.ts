@@ -1,8 +1,8 @@
 import type { RenderingEngine } from "../engine/rendering-engine.js";
 import type { ModuleError } from "./errors.js";
-import type { Lineage } from "./lineage.js";
 import type { Messages } from "./messages.js";
 import type { Module } from "./module.js";
+import type { RecursionGuard } from "./recursion-guard.js";
 import type { Registry } from "./registry.js";
 import type { ServiceContext } from "./services.js";
 
@@ -11,7 +11,7 @@ export type BeforeRender =
   PromiseLike<unknown> | ((render: { view: string; element: Element }) => unknown);
 
 /** What the modules of one application share. */
-export interface Host {
+export interface SharedState {
   engine: RenderingEngine | undefined;
   registry: Registry;
   messages: Messages;
@@ -20,7 +20,7 @@ export interface Host {
   nameClass: boolean;
   beforeRender: readonly BeforeRender[];
   /** The nodes that a starting module is rendering into. */
-  writers: WeakMap<Node, Lineage>;
+  writers: WeakMap<Node, RecursionGuard>;
   /** `topic` is that of the message whose listener failed. */
   report(error: ModuleError, topic?: string): void;
   moduleOn(element: Element): Module | undefined;

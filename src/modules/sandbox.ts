@@ -4,20 +4,20 @@ import { called, type Data, type DataContext, isAbort } from "../engine/data.js"
 import type { RenderOptions, RenderResult } from "../engine/options.js";
 import type { Target } from "../engine/target.js";
 import { ModuleError, type ModuleErrorCode } from "./errors.js";
-import type { Host } from "./host.js";
-import type { Lineage } from "./lineage.js";
 import type { Listener } from "./messages.js";
 import type { Module, ModuleContext } from "./module.js";
 import type { Options } from "./options.js";
+import type { RecursionGuard } from "./recursion-guard.js";
 import type { ServiceContext } from "./services.js";
+import type { SharedState } from "./shared-state.js";
 
 /** What a module can do, for as long as it lives. */
-export class Context implements ModuleContext {
+export class Sandbox implements ModuleContext {
   options: Options = {};
   renders = 0;
-  /** Gives a lineage while what the module renders counts as its offspring. */
-  readonly #lineage: () => Lineage | undefined;
-  readonly #host: Host;
+  /** Gives a guard while what the module renders counts as its offspring. */
+  readonly #guard: () => RecursionGuard | undefined;
+  readonly #shared: SharedState;
   // Made on first use, as most modules never ask.
   #life: AbortController | undefined;
   #isOver = false;
@@ -26,11 +26,11 @@ export class Context implements ModuleContext {
   constructor(
     readonly element: Element,
     readonly name: string,
-    host: Host,
-    lineage: () => Lineage | undefined,
+    shared: SharedState,
+    guard: () => RecursionGuard | undefined,
   ) {
-    this.#lineage = lineage;
-    this.#host = host;
+    this.#guard = guard;
+    this.#shared = shared;
   }
 
   get signal(): AbortSignal {
@@ -40,20 +40,20 @@ export class Context implements ModuleContext {
   }
 
   get services(): ServiceContext {
-    return this.#host.services;
+    return this.#shared.services;
   }
 
   moduleOn(element: Element): Module | undefined {
-    return this.#host.moduleOn(element);
+    return this.#shared.moduleOn(element);
   }
 
   publish(topic: string, data: unknown): void {
-    this.#host.messages.publish(topic, data);
+    this.#shared.messages.publish(topic, data);
   }
 
   subscribe(pattern: string, listener: Listener<never>): () => void {
     if (this.#isOver) return ignore;
-    const unsubscribe = this.#host.messages.subscribe(pattern, listener, (error, topic) =>
+    const unsubscribe = this.#shared.messages.subscribe(pattern, listener, (error, topic) =>
       this.report("listener", error, topic),
     );
     this.signal.addEventListener("abort", unsubscribe);
@@ -70,13 +70,13 @@ export class Context implements ModuleContext {
     options: RenderOptions = {},
   ): Promise<RenderResult> {
     const { element, signal } = this;
-    const lineage = this.#lineage();
-    const host = this.#host;
-    if (!host.engine) throw new Error('to render, give the Application an "engine".');
+    const guard = this.#guard();
+    const shared = this.#shared;
+    if (!shared.engine) throw new Error('to render, give the Application an "engine".');
     const node =
       typeof target === "string" ? (findElement(target, element) ?? findElement(target)) : target;
     // The waits ride on the data, so that the engine sees each call at once and in order.
-    const waits = host.beforeRender.map(async (wait) =>
+    const waits = shared.beforeRender.map(async (wait) =>
       typeof wait === "function" ? wait({ view, element }) : wait,
     );
     const waited = Promise.all(waits);
@@ -87,16 +87,16 @@ export class Context implements ModuleContext {
       typeof data === "function" ? (given: DataContext) => after(called(data, given)) : after(data);
 
     // The parent too, for "outer".
-    const written = lineage && node ? [node, native(node).parentNode ?? node] : [];
-    for (const place of written) host.writers.set(place, lineage as Lineage);
+    const written = guard && node ? [node, native(node).parentNode ?? node] : [];
+    for (const place of written) shared.writers.set(place, guard as RecursionGuard);
     this.renders++;
-    host.paint(element);
+    shared.paint(element);
     try {
-      const result = await host.engine.render(view, ready, node ?? target, {
+      const result = await shared.engine.render(view, ready, node ?? target, {
         ...options,
         signal: options.signal ? AbortSignal.any([signal, options.signal]) : signal,
       });
-      if (result.injected) host.adopt(result.element as Node);
+      if (result.injected) shared.adopt(result.element as Node);
       return result;
     } catch (error) {
       if (!this.#isOver) throw error;
@@ -104,9 +104,9 @@ export class Context implements ModuleContext {
       return { html: "", element: node ?? undefined, injected: false };
     } finally {
       for (const place of written)
-        if (host.writers.get(place) === lineage) host.writers.delete(place);
+        if (shared.writers.get(place) === guard) shared.writers.delete(place);
       this.renders--;
-      host.paint(element);
+      shared.paint(element);
     }
   }
 
@@ -114,7 +114,7 @@ export class Context implements ModuleContext {
     // Code that the stop cut off trips over what is no longer there, through no fault of its own.
     const isCutOff = this.#wasCutOff || isAbort(error);
     if (this.#isOver && isCutOff && code !== "stop") return;
-    this.#host.report(new ModuleError(code, error, this.name, this.element), topic);
+    this.#shared.report(new ModuleError(code, error, this.name, this.element), topic);
   }
 
   end(): void {

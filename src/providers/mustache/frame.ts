@@ -1,0 +1,97 @@
+import type { RenderContext } from "../../core/template.js";
+import type { Output } from "./output.js";
+import type { Program, Step } from "./steps.js";
+import type { Delimiters } from "./tags.js";
+
+// Enough for any page. Partials that double on each level would fill the heap with frames.
+const MAX_KEPT_FRAMES = 1000;
+const MAX_KEPT_INDENT = 128;
+const NO_TEXTS: string[] = [];
+
+export interface Settings {
+  delimiters: Delimiters;
+  escape: ((value: unknown) => string) | undefined;
+  parsesLambdas: boolean;
+}
+
+/** The blocks that `child` overrides. Those that `child` was given itself win over them. */
+export interface Inheritance {
+  overrides: ReadonlyMap<string, Program>;
+  child: Frame;
+}
+
+/** What a frame takes over from the template in whose name it renders. */
+export interface Origin {
+  context: RenderContext;
+  settings: Settings;
+  inheritance: Inheritance | undefined;
+}
+
+/** One template at one place in a render. A tag in a loop uses the same frame for every item. */
+export class Frame implements Origin {
+  /** An includer makes the frame, and the partial then puts its own in these two. */
+  context: RenderContext;
+  settings: Settings;
+  inheritance: Inheritance | undefined;
+  readonly output: Output;
+  indent = "";
+  indentsFirstLine = false;
+  /** The texts of the program's steps with that indentation, as far as they have been needed. */
+  texts = NO_TEXTS;
+  program: Program | undefined = undefined;
+  #inner: Frame[] | undefined;
+
+  constructor({ context, settings, inheritance }: Origin, output: Output) {
+    this.context = context;
+    this.settings = settings;
+    this.inheritance = inheritance;
+    this.output = output;
+  }
+
+  /** The frame of the partial that a step includes. */
+  inner(step: Step): Frame {
+    return this.#inner?.[step.index] ?? this.#makeInner(step);
+  }
+
+  /** The frame of an override, which has the partials and blocks of the file that it stands in. */
+  override({ expansion }: Step, child: Frame): Frame {
+    const frame = new Frame(child, this.output);
+    frame.indent = this.indent + expansion.indent;
+    frame.indentsFirstLine = expansion.indentsFirstLine;
+    return frame;
+  }
+
+  load(program: Program): void {
+    const { indented, maxIndentations } = program;
+    const key = this.indentsFirstLine || !this.indent ? this.indent : `-${this.indent}`;
+    const known = key ? indented.get(key) : program.texts;
+    this.program = program;
+    this.texts = known ?? [];
+    this.#inner = undefined;
+    if (!known && indented.size < maxIndentations && key.length < MAX_KEPT_INDENT)
+      indented.set(key, this.texts);
+  }
+
+  indented({ index, lines }: Step): string {
+    const skipsFirst = index === 0 && !this.indentsFirstLine && this.program?.takesIndent;
+    this.output.reserve((lines.length - 1) * this.indent.length);
+    this.texts[index] = lines.slice(skipsFirst ? 1 : 0).join(this.indent);
+    return this.texts[index];
+  }
+
+  #makeInner({ index, kind, expansion }: Step): Frame {
+    const { indent, inherits, indentsFirstLine, overrides } = expansion;
+    const frame = new Frame(this, this.output);
+    const adds = inherits === "first-line" ? this.indentsFirstLine : inherits;
+    frame.indent = adds ? this.indent + indent : indent;
+    frame.indentsFirstLine = indentsFirstLine;
+    if (overrides) frame.inheritance = { overrides, child: this };
+    // A dynamic name may lead elsewhere next time, even while this frame is in use.
+    if (kind === "include" && this.output.frames < MAX_KEPT_FRAMES) {
+      this.output.frames++;
+      this.#inner ??= [];
+      this.#inner[index] = frame;
+    }
+    return frame;
+  }
+}

@@ -1,0 +1,53 @@
+// What has been released stays. Add to these lists, and take nothing out.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { root } from "../../scripts/run.js";
+import { cli, node, projectOf, typeCheck } from "../support/node.js";
+
+const words = (text) => text.split(/\s+/);
+const CORE = "RenderingEngine ViewError ViewResolver embedded http memory mustache placeholders";
+const MODULES = "Application Module lazy";
+const EXPORTS = {
+  viewhound: CORE,
+  "viewhound/morph": "morph",
+  "viewhound/handlebars": "handlebars",
+  "viewhound/modules": MODULES,
+  "viewhound/server": "expressEngine files viewHandler viewMiddleware",
+  "viewhound/vite": "default",
+  "viewhound/dist/viewhound.min.js": `${CORE} ${MODULES} morph`,
+};
+const FLAGS = {
+  serve: "port host cors public",
+  render: "views data allow-missing",
+  check: "json allow-missing",
+  graph: "views allow-missing",
+  build: "out allow-missing",
+};
+const IN_THE_PAGE = `data-actions data-action-params data-modules data-module-decorators
+  data-module-lazyload data-module-media data-module-options data-module-property data-morph-skip
+  data-name data-template-name templateUrl templateMethod aria-busy viewhound:rendered`;
+
+test.each(Object.entries(EXPORTS))("%s has its exports", async (entry, names) => {
+  const code = `import("${entry}").then((all) => console.log(Object.keys(all).join(" ")))`;
+  const { stdout } = await node(["-e", code], { cwd: projectOf({}) });
+  expect(words(stdout)).toEqual(expect.arrayContaining(words(names)));
+});
+
+test.each(Object.entries(FLAGS))("%s has its flags", async (command, flags) => {
+  const all = words(`${flags} extension provider delimiters encoding`).map((flag) => `--${flag}`);
+  expect(words((await cli([command, "--help"])).stdout)).toEqual(expect.arrayContaining(all));
+});
+
+test("the bundle knows every attribute and event", () => {
+  const bundle = readFileSync(join(root, "dist/viewhound.min.js"), "utf8");
+  expect(bundle.match(/viewhound:\w+|[\w-]+/g)).toEqual(expect.arrayContaining(words(IN_THE_PAGE)));
+});
+
+test.each(["typescript", "typescript5"])(
+  "a program with every type and option compiles in %s",
+  async (compiler) => {
+    const program = readFileSync(join(root, "test/fixtures/v1/program.ts"), "utf8");
+    expect(await typeCheck({ "program.ts": program }, {}, compiler)).toBe("");
+  },
+);

@@ -1,0 +1,85 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import express from "express";
+import * as vite8 from "vite";
+import * as vite6 from "vite6";
+import { describe, expect, onTestFinished, test } from "vitest";
+import viewhound from "../../dist/vite/index.js";
+import { listen, projectOf } from "../support/node.js";
+import { useChromium } from "../support/pages.js";
+
+const open = useChromium();
+
+const FILES = {
+  "index.html": `<!doctype html><meta http-equiv="content-security-policy" content="script-src 'self'">
+    <main></main><script type="module" src="/main.js"></script>`,
+  "main.js": `import { RenderingEngine, ViewResolver } from "viewhound";
+    import views from "virtual:viewhound";
+    const engine = new RenderingEngine(new ViewResolver(views));
+    window.show = (name) => engine.render(name, { title: "hi", kind: "extra" }, "main").then(({ html }) => html, ({ code }) => code);`,
+  "viewhound.config.js": `import { handlebars } from "viewhound/handlebars";
+    const helpers = { loud: (text) => text.toUpperCase() };
+    export default { extension: ".hbs", partialsDir: "partials", provider: handlebars({ helpers }) };`,
+  "views/post.hbs": '{{#> frame}}{{#*inline "note"}}n{{/inline}}{{loud title}}{{/frame}}',
+  "views/feed.hbs": '{{> (lookup . "kind")}}',
+  "views/partials/frame.hbs": "[{{> @partial-block}}{{> note}}{{> deep}}{{#> absent}}{{/absent}}]",
+  "views/partials/deep.hbs": "d",
+  "views/partials/extra.hbs": "e{{> deep}}",
+};
+
+describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
+  const configOf = (root) => ({
+    root,
+    configFile: false,
+    logLevel: "silent",
+    plugins: [viewhound({ precompile: true })],
+  });
+  async function pageOf(url) {
+    const { page, errors, requests } = await open(url);
+    await expect.poll(() => page.evaluate("!!window.show")).toBe(true);
+    requests.length = 0;
+    return { page, errors, requests, show: (name) => page.evaluate(`show("${name}")`) };
+  }
+
+  test("a built view loads with its partials in one request, under a strict CSP and with no compiler", async () => {
+    const root = projectOf(FILES, "handlebars");
+    await vite.build(configOf(root));
+    const { show, errors, requests } = await pageOf(
+      (await listen(express().use(express.static(join(root, "dist"))))).origin,
+    );
+    expect([await show("post"), requests.length]).toEqual(["[HInd]", 1]);
+    expect([await show("feed.hbs"), await show("nope"), errors]).toEqual(["ed", "not-found", []]);
+    const code = readdirSync(join(root, "dist/assets")).map((file) =>
+      readFileSync(join(root, "dist/assets", file), "utf8"),
+    );
+    expect(code.join()).not.toContain("Lexical error");
+  });
+
+  test("in development the same policy holds, and an edit shows", async () => {
+    const { "viewhound.config.js": _config, ...rest } = FILES;
+    const root = projectOf(
+      {
+        ...rest,
+        "views/post.hbs": "{{title}}{{> partials/deep}}",
+        "views/partials/frame.hbs": "",
+        "views/partials/extra.hbs": "",
+      },
+      "handlebars",
+    );
+    const server = await vite.createServer({
+      ...configOf(root),
+      server: { host: "127.0.0.1", port: 0 },
+    });
+    onTestFinished(() => server.close());
+    const { page, show } = await pageOf((await server.listen()).resolvedUrls.local[0]);
+    expect(await show("post")).toBe("hid");
+    writeFileSync(join(root, "views/partials/deep.hbs"), "D");
+    await expect.poll(() => page.innerText("main")).toBe("hiD");
+  });
+
+  test("Mustache views are refused", async () => {
+    await expect(
+      vite.build(configOf(projectOf({ "index.html": "", "views/a.tpl": "" }))),
+    ).rejects.toThrow("is for Handlebars");
+  });
+});
