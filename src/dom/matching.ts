@@ -10,6 +10,13 @@ const SURE_WEIGHT = 1e8;
 /** Also says that nothing in the node has changed. */
 export const SAME_WEIGHT = SURE_WEIGHT + 1;
 
+const ENDS = [
+  { isOldFirst: true, isNewFirst: true },
+  { isOldFirst: false, isNewFirst: false },
+  { isOldFirst: true, isNewFirst: false },
+  { isOldFirst: false, isNewFirst: true },
+];
+
 type Group = [old: number[], next: number[]];
 
 /** Decides which old sibling each new one is. */
@@ -31,25 +38,33 @@ export class Matching {
     this.weights = new Array(after.length).fill(SAME_WEIGHT);
 
     let [oldStart, oldEnd, start, end] = [0, before.length - 1, 0, after.length - 1];
-    const take = (old: number, next: number, isInPlace: boolean): boolean => {
+    /** How sure it is that two siblings at the ends are one, or 0. */
+    const weightOf = (old: number, next: number, isInPlace: boolean): number => {
       const a = before[old] as Shape;
       const b = after[next] as Shape;
-      if (!isInPlace || !isSame(a, b)) {
-        const isLast = oldStart === oldEnd && start === end;
-        if (!(a.id || isLast) || a.kind !== b.kind) return false;
-        this.weights[next] = SURE_WEIGHT;
-      }
-      sources[next] = old;
-      return true;
+      if (isInPlace && isSame(a, b)) return SAME_WEIGHT;
+      const isLast = oldStart === oldEnd && start === end;
+      return (a.id || isLast) && a.kind === b.kind ? SURE_WEIGHT : 0;
     };
     // Most changes leave both ends of a list alone, or take a row from one end to the other.
-    const hasRest = (): boolean => oldStart <= oldEnd && start <= end;
-    for (;;) {
-      for (; hasRest() && take(oldStart, start, true); start++) oldStart++;
-      for (; hasRest() && take(oldEnd, end, true); end--) oldEnd--;
-      if (hasRest() && take(oldStart, end, false)) [oldStart, end] = [oldStart + 1, end - 1];
-      else if (hasRest() && take(oldEnd, start, false)) [oldEnd, start] = [oldEnd - 1, start + 1];
-      else break;
+    for (let turn = 0, misses = 0; misses < ENDS.length && oldStart <= oldEnd && start <= end; ) {
+      const { isOldFirst, isNewFirst } = ENDS[turn] as (typeof ENDS)[number];
+      const old = isOldFirst ? oldStart : oldEnd;
+      const next = isNewFirst ? start : end;
+      const weight = weightOf(old, next, isOldFirst === isNewFirst);
+      if (weight === 0) {
+        misses++;
+        turn = (turn + 1) % ENDS.length;
+        continue;
+      }
+      sources[next] = old;
+      this.weights[next] = weight;
+      if (isOldFirst) oldStart++;
+      else oldEnd--;
+      if (isNewFirst) start++;
+      else end--;
+      misses = 0;
+      if (isOldFirst !== isNewFirst) turn = 0;
     }
     const olds = range(oldStart, oldEnd);
     const nexts = range(start, end);
@@ -69,16 +84,16 @@ export class Matching {
   #pairElements(group: Group): void {
     const pairIfAlone = (
       [[old = 0, ...twins], [next = 0, ...newTwins]]: Group,
-      guesses: boolean,
+      { guesses = false } = {},
     ): void => {
       if (twins.length + newTwins.length > 0) return;
       if (this.#new(next).id || isSame(this.#old(old), this.#new(next)))
         this.#pair(old, next, SURE_WEIGHT);
       else if (guesses) this.#pair(old, next, GUESS_WEIGHT);
     };
-    pairIfAlone(group, true);
+    pairIfAlone(group, { guesses: true });
     if (this.#unpaired(group)[1].length === 0) return;
-    for (const peers of this.#groups(group, ({ text }) => text)) pairIfAlone(peers, false);
+    for (const peers of this.#groups(group, ({ text }) => text)) pairIfAlone(peers);
 
     const [olds, nexts] = this.#unpaired(group);
     const paired = group[0].filter((old) => !this.leftovers.has(old)).slice(0, 2);

@@ -7,7 +7,7 @@ export interface Reading {
 }
 
 /** An element that is open, and how far its counterpart in the last HTML has been read. */
-interface Frame {
+interface OpenElement {
   shape: Shape;
   name: string;
   start: number;
@@ -41,7 +41,7 @@ export class Scanner {
   readonly #html: string;
   readonly #lastHtml: string;
   readonly #known = new Map<string, Tag>();
-  readonly #open: Frame[] = [];
+  readonly #open: OpenElement[] = [];
   #at = 0;
 
   constructor(html: string, last: Reading | undefined) {
@@ -50,26 +50,26 @@ export class Scanner {
     this.root = guess("", 0);
     this.#enter(this.root, "", last?.shape, 0);
     while (this.#at < html.length) {
-      const frame = this.#open.at(-1) as Frame;
-      if (!this.#skip(frame)) this.#read(frame);
+      const open = this.#open.at(-1) as OpenElement;
+      if (!this.#skip(open)) this.#read(open);
     }
     this.root.length = html.length;
     if (this.#open.length > 1) this.root.isTidy = false;
   }
 
   /** Takes over the old siblings that come next in both texts. */
-  #skip(frame: Frame): boolean {
-    const { olds, shape } = frame;
+  #skip(open: OpenElement): boolean {
+    const { olds, shape } = open;
     const start = this.#at;
     if (olds.length === 0) return false;
     // In strides first, so that a thousand equal rows take a few comparisons.
     for (const stride of olds.length > STRIDE ? [STRIDE, 1] : [1]) {
-      while (this.#repeats(olds, frame.index, stride, frame.offset)) {
-        for (const old of olds.slice(frame.index, frame.index + stride)) {
+      while (this.#repeats(olds, open.index, stride, open.offset)) {
+        for (const old of olds.slice(open.index, open.index + stride)) {
           old.isShared = true;
           shape.children.push(old);
           this.#at += old.length;
-          advance(frame);
+          advance(open);
         }
       }
     }
@@ -94,12 +94,12 @@ export class Scanner {
     return this.#html.slice(this.#at, end) === this.#lastHtml.slice(offset, offset + length);
   }
 
-  #read(frame: Frame): void {
+  #read(open: OpenElement): void {
     const html = this.#html;
     const start = this.#at;
     if (html[start] !== "<") {
       const end = html.indexOf("<", start);
-      this.#addLeaf(frame, "#text", (end < 0 ? html.length : end) - start);
+      this.#addLeaf(open, "#text", (end < 0 ? html.length : end) - start);
       return;
     }
     let text = html.slice(start, html.indexOf(">", start) + 1);
@@ -108,8 +108,8 @@ export class Scanner {
       const match = matchAt(TAG, html, start);
       const comment = match ? undefined : matchAt(COMMENT, html, start)?.[0];
       if (!match) {
-        frame.shape.isTidy &&= !!comment?.endsWith("-->");
-        this.#addLeaf(frame, "#comment", comment?.length ?? 1);
+        open.shape.isTidy &&= !!comment?.endsWith("-->");
+        this.#addLeaf(open, "#comment", comment?.length ?? 1);
         return;
       }
       text = match[0];
@@ -117,26 +117,26 @@ export class Scanner {
       this.#known.set(text, tag);
     }
     if (tag.type === "end") this.#close(tag.name, start + text.length);
-    else if (!this.#seek(frame, tag.id) || !this.#skip(frame)) this.#addElement(frame, tag, text);
+    else if (!this.#seek(open, tag.id) || !this.#skip(open)) this.#addElement(open, tag, text);
   }
 
-  #addLeaf(frame: Frame, name: string, length: number): void {
-    frame.shape.children.push(guess(name, length));
+  #addLeaf(open: OpenElement, name: string, length: number): void {
+    open.shape.children.push(guess(name, length));
     this.#at += length;
-    if (frame.olds[frame.index]?.name === name) advance(frame);
+    if (open.olds[open.index]?.name === name) advance(open);
   }
 
-  #addElement(frame: Frame, tag: Tag, text: string): void {
+  #addElement(open: OpenElement, tag: Tag, text: string): void {
     const { name, type } = tag;
-    const { offset } = frame;
+    const { offset } = open;
     const shape = guess("", text.length);
-    frame.shape.children.push(shape);
+    open.shape.children.push(shape);
     shape.tag = tag;
     // A row with another id gets nodes of its own, so all of it is parsed.
-    const next = frame.olds[frame.index];
+    const next = open.olds[open.index];
     const oldTag = next?.id === tag.id && matchAt(TAG, this.#lastHtml, offset);
     const old = oldTag && oldTag[2]?.toLowerCase() === name ? next : undefined;
-    if (old) advance(frame);
+    if (old) advance(open);
     if (old && oldTag && oldTag[0] === text && type !== "raw") shape.source = old.source;
 
     if (type === "start") this.#enter(shape, name, SEALED.test(name) ? undefined : old, offset);
@@ -154,11 +154,11 @@ export class Scanner {
   }
 
   /** Moves on to the old sibling that an element is. Gives false if there is no other. */
-  #seek(frame: Frame, id: string): boolean {
-    const { olds } = frame;
-    if (olds.length === 0 || (id && id === olds[frame.index]?.id)) return false;
+  #seek(open: OpenElement, id: string): boolean {
+    const { olds } = open;
+    if (olds.length === 0 || (id && id === olds[open.index]?.id)) return false;
     let place: [index: number, offset: number] | undefined;
-    let { index, offset } = frame;
+    let { index, offset } = open;
     const end = Math.min(olds.length, index + NEARBY);
     for (const first = Math.max(0, index - NEARBY); index > first; index--)
       offset -= (olds[index - 1] as Shape).length;
@@ -168,10 +168,10 @@ export class Scanner {
       offset += old.length;
     }
     if (id && !place) {
-      frame.byId ??= placesById(olds, frame.firstOffset);
-      place = frame.byId.get(id);
+      open.byId ??= placesById(olds, open.firstOffset);
+      place = open.byId.get(id);
     }
-    if (place) [frame.index, frame.offset] = place;
+    if (place) [open.index, open.offset] = place;
     return !!place;
   }
 
@@ -192,14 +192,14 @@ export class Scanner {
   }
 
   #close(name: string, end: number): void {
-    const innermost = this.#open.at(-1) as Frame;
+    const innermost = this.#open.at(-1) as OpenElement;
     let depth = this.#open.length - 1;
     while (depth >= 0 && this.#open[depth]?.name !== name) depth--;
-    const frame = this.#open[depth];
+    const open = this.#open[depth];
     this.#at = end;
-    if (frame !== innermost) (frame ?? innermost).shape.isTidy = false;
-    if (!frame) return;
-    frame.shape.length = end - frame.start;
+    if (open !== innermost) (open ?? innermost).shape.isTidy = false;
+    if (!open) return;
+    open.shape.length = end - open.start;
     while (this.#open.length > depth) this.#open.pop();
   }
 }
@@ -234,9 +234,9 @@ function tagOf([text, isEnd, written = "", isSelfClosed]: RegExpExecArray): Tag 
   };
 }
 
-function advance(frame: Frame): void {
-  frame.offset += (frame.olds[frame.index] as Shape).length;
-  frame.index++;
+function advance(open: OpenElement): void {
+  open.offset += (open.olds[open.index] as Shape).length;
+  open.index++;
 }
 
 function placesById(shapes: Shape[], offset: number): Map<string, [number, number]> {

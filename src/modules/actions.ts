@@ -38,8 +38,15 @@ export class Actions {
 
   /** Learns of the actions in a node, and reports those that can never fire. */
   scan(node: Node): void {
+    // The rows of a list repeat their actions, and most say nothing new the second time.
+    const settled = new Set<string | null>();
     for (const element of within(node, "[data-actions]")) {
-      for (const action of this.#actionsOf(element)) {
+      const text = native(element).getAttribute("data-actions");
+      if (settled.has(text)) continue;
+      const actions = this.#actionsOf(element);
+      if (!this.#reported.has(element) && !text?.includes("@") && this.#roots.covers(element))
+        settled.add(text);
+      for (const action of actions) {
         if (action.place) this.#global.add(element, action);
         else if (action.type) this.#addType(action.type);
       }

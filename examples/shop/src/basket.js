@@ -3,8 +3,11 @@ import { patch } from "viewhound/patch";
 import { send } from "./api.js";
 
 function smoothly(target, content) {
-  const change = () => patch(target, content);
-  return document.startViewTransition?.(change).updateCallbackDone ?? change();
+  if (!document.startViewTransition) return patch(target, content);
+  const transition = document.startViewTransition(() => patch(target, content));
+  // It rejects when a newer transition cuts this one short, which is no fault.
+  transition.ready.catch(() => {});
+  return transition.updateCallbackDone;
 }
 
 export class Basket extends Module {
