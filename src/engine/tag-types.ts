@@ -134,7 +134,7 @@ type LookUp<Name extends string, Scopes extends unknown[]> = Name extends "."
 type Find<Key extends string, Scopes, Found> = Scopes extends [infer Scope, ...infer Outer]
   ? unknown extends Scope
     ? [unknown]
-    : [Scope] extends [never]
+    : [Scope] extends [null | undefined]
       ? Find<Key, Outer, Found>
       : [Scope] extends [object & Record<Key, unknown>]
         ? Found | Member<Scope, Key>

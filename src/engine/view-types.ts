@@ -25,7 +25,7 @@ export interface ViewSetup {}
  */
 export type ViewName<Name extends string, Data, Options, Own = never> = keyof Views extends never
   ? string
-  : Verdict<Name, Sentences<Name, Data, Options, Own>>;
+  : Verdict<Sentences<Name, Data, Options, Own>>;
 
 /**
  * Never anything: beside `ViewName`, it lets the compiler infer the name. An alias for both would
@@ -42,9 +42,10 @@ export type Passed<Rest, Plain, OptionsAt extends keyof Plain> = keyof Views ext
  * With generic data, the sentences stay unresolved. As an index they count as their constraint,
  * which is `string`, and so such a call passes.
  */
-type Verdict<Name, Found> = {
-  right: string extends Name ? keyof Views | (string & {}) : string;
-  wrong: Found;
+type Verdict<Found> = {
+  // The names are there for the editor to complete.
+  right: keyof Views | (string & {});
+  wrong: Found | (Found extends `there is no view ${string}` ? keyof Views : never);
 }[Outcome<
   [Found] extends [infer Known extends string] ? ([Known] extends [never] ? string : Known) : string
 >];
@@ -59,7 +60,7 @@ type Sentences<Name extends string, Data, Options, Own> = Name extends unknown
       ? Faults<
           Views,
           Views[Key],
-          [Given<Data>, GlobalsIn<Options>, Declared<Own>, Globals, GlobalsIn<ViewSetup>]
+          [Given<Data>, GlobalsIn<Options>, Declared<Own>, Declared<Globals>, GlobalsIn<ViewSetup>]
         >
       : ViewSetup extends { hasAliases: true }
         ? never

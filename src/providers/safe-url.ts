@@ -12,6 +12,7 @@ export function safeUrl(value: unknown, render?: unknown): string {
   // mustache.js first asks a function for the lambda that it stands for.
   // biome-ignore lint/complexity/noArguments: a missing value is not the same as none
   if (arguments.length === 0) return safeUrl as never;
+  if (Object(value).fn) throw new TypeError("In Handlebars, write {{safeUrl link}} and no block.");
   const url = `${value ?? ""}`;
   const base = "https://relative.invalid/";
   return URL.canParse(url, base) && ALLOWED.includes(new URL(url, base).protocol)

@@ -121,7 +121,7 @@ export async function detect(
   const [extension, other] =
     options.extension === undefined ? (seen ? [seen] : extensionsIn(options)) : [];
   if (!extension || other || extension === ".tpl") return {};
-  const isHandlebars = !options.provider && HANDLEBARS_EXTENSIONS.includes(extension);
+  const isHandlebars = !options.provider && HANDLEBARS_EXTENSIONS.includes(extension.toLowerCase());
   say(
     `Reading the ${extension} files${isHandlebars ? " as Handlebars" : ""}, as no extension is set.`,
   );

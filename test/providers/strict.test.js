@@ -15,7 +15,8 @@ test.each([
   ["{{{sit}}}", {}, 'Did you mean "site"?'],
   ["{{user.nme}}", { user: { name: 1 } }, 'Did you mean "user.name"?'],
   ["{{constructor}}", {}, "has no"],
-  ["{{list.map}}", { list: [] }, "has no"],
+  ["{{list.map}}", { list: [] }, "built-in"],
+  ["{{#safeUrl}}{{a}}{{/safeUrl}}", { a: 1 }, 'no "safeUrl"'],
   ["{{text.size}}", { text: "t" }, "has no"],
   ["{{user}}", { user: later }, '"user" is a promise'],
   ["{{user.name}}", { user: later }, '"user" is a promise'],
@@ -59,4 +60,10 @@ test.each([
     code: 1,
     stderr: expect.stringMatching(message),
   });
+});
+
+test("what a lambda renders is checked too, at its place in the file", async () => {
+  const wrap = () => (text, expand) => expand(text);
+  const text = "{{#wrap}}\n{{#wrap}}\n {{ul}}{{/wrap}}{{/wrap}}";
+  await expect(render(text, { wrap, url: 1 })).rejects.toMatchObject({ line: 3, column: 2 });
 });

@@ -1,25 +1,26 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
+import ts from "typescript5";
 import { describe, expect, test } from "vitest";
 import { mustache } from "../../src/index.js";
 import { handlebars } from "../../src/providers/handlebars/index.js";
 import { Survey } from "../../src/tooling/check.js";
 import { declarationsOf } from "../../src/tooling/types.js";
-import { cli, folderOf, typeCheck } from "../support/node.js";
+import { cli, folderOf, projectOf, typeCheck } from "../support/node.js";
 import { drawn } from "../support/random.js";
 import { engineOf } from "../support/views.js";
 
 const HEAD = `import { RenderingEngine, ViewResolver } from "viewhound"; import { Module } from "viewhound/modules"; const e = new RenderingEngine(new ViewResolver()); declare function of<T>(): T; interface Tree { name: string; kids?: readonly Tree[] }`;
 
 /** What the compiler says of each line, or "". */
-async function verdicts(compiler, views, lines, config = {}) {
+async function verdicts(compiler, views, lines, config = {}, more = {}) {
   const dir = folderOf(
     Object.fromEntries(Object.entries(views).map(([name, text]) => [`${name}.tpl`, text])),
   );
   const declarations = declarationsOf(new Survey({ ...config, dir }), config);
   const files = { "views.d.ts": declarations, "a.ts": [HEAD, ...lines].join("\n") };
-  const options = { types: [], skipLibCheck: false, noErrorTruncation: true };
+  const options = { types: [], skipLibCheck: false, noErrorTruncation: true, ...more };
   const errors = (await typeCheck(files, options, compiler))
     .replaceAll('\\"', '"')
     .split(/\n(?! )/);
@@ -149,6 +150,17 @@ describe.each(["typescript", "typescript5"])("%s", (compiler) => {
     ]);
   });
 
+  test("the check holds without strict null checks", async () => {
+    const lines = [
+      'e.render("v", { a: 1 }); e.render("own", undefined, null, { globals: { mine: 1 } })',
+      'e.render("sec", { s: [{ b: 1 }] })',
+    ];
+    expect(await verdicts(compiler, VIEWS, lines, {}, { strict: false })).toEqual([
+      "",
+      expect.stringContaining('no "a"'),
+    ]);
+  });
+
   test("where it accepts, a strict render succeeds, and it names a member that is removed", async () => {
     const all = fc.sample(cases, { seed: 1, numRuns: 120 }).map((make, i) => make(`v${i}`));
     const views = Object.assign({}, ...all.map((one) => one.views));
@@ -214,3 +226,31 @@ test("the same folder gives the same bytes, and --check tells a stale file", asy
   writeFileSync(join(cwd, "views/a.tpl"), "{{b}}");
   expect(await codeOf("--check")).toBe(1);
 });
+
+test.each(['e.render("', 'e.renderSync("po', 'of<Module>().render("'])(
+  "the editor completes %s",
+  (start) => {
+    const declarations = declarationsOf(
+      new Survey({ dir: folderOf({ "a.tpl": "{{a}}", "post/b.tpl": "" }) }),
+      {},
+    );
+    const before = `${HEAD}\n${start}`;
+    const dir = projectOf({ "views.d.ts": declarations, "a.ts": `${before}", {})` });
+    const service = ts.createLanguageService({
+      ...ts.sys,
+      useCaseSensitiveFileNames: () => true,
+      getScriptFileNames: () => [join(dir, "a.ts"), join(dir, "views.d.ts")],
+      getScriptVersion: () => "1",
+      getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(ts.sys.readFile(file) ?? ""),
+      getCompilationSettings: () => ({
+        strict: true,
+        types: [],
+        target: ts.ScriptTarget.ES2022,
+        module: ts.ModuleKind.Preserve,
+      }),
+      getDefaultLibFileName: ts.getDefaultLibFilePath,
+    });
+    const { entries } = service.getCompletionsAtPosition(join(dir, "a.ts"), before.length);
+    expect(entries.map(({ name }) => name)).toEqual(expect.arrayContaining(["a", "post/b"]));
+  },
+);

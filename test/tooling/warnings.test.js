@@ -29,6 +29,9 @@ test.each([
   [`<p data-action-params='{"a": {{x}} }'>`, "data-action-param-"],
   [`<p data-module-option-tags='["{{x}}"]'>`, "JSON"],
   ['<a href="{{x}}">', "safeUrl"],
+  ['<object data="{{x}}">', "safeUrl"],
+  ['<a href="javascript:go({{x}})">', "becomes code"],
+  ['<script src="{{x}}"></script>', "any code"],
   ['<a href=" {{x}}/b">', "safeUrl"],
   ['<a href="{{#a}}/b{{/a}}{{x}}">', "safeUrl"],
   ['<form action="{{#a}}{{x}}{{/a}}">', "safeUrl"],
@@ -74,9 +77,9 @@ test.each([
     Array(3).fill("helper"),
   ],
   [
-    '<p data-actions="a#b keyup.entr->a.b a.b:debounce clik->a.b onclick->a.b">',
+    '<p data-actions="a#b a.find keyup.entr->a.b a.b:debounce clik->a.b onclick->a.b">',
     undefined,
-    Array(5).fill("action"),
+    Array(6).fill("action"),
   ],
 ])("%j (%#) has the expected warnings", (text, provider, codes) => {
   expect(warningsIn(text, provider).map(({ code }) => code)).toEqual(codes);

@@ -73,7 +73,7 @@ function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: s
   }
   if (typeof value === "function") {
     const expand = (text: string): string =>
-      renderText(text, frame.settings.delimiters, scope, frame);
+      renderText(text, frame.settings.delimiters, step, scope, frame);
     return html + (value.call(scope.data, sectionText(step, frame), expand) ?? "");
   }
   return run(step.body, value === true ? scope : innerScope(value, scope), frame, html);
@@ -113,7 +113,7 @@ function call(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
     ? lambda.call(scope.data, sectionText(step, frame))
     : lambda.call(scope.data);
   if (typeof value !== "string") return value;
-  const html = renderText(value, (section ?? frame.settings).delimiters, scope, frame);
+  const html = renderText(value, (section ?? frame.settings).delimiters, step, scope, frame);
   return section ? (): string => html : html;
 }
 
@@ -121,6 +121,13 @@ function sectionText({ section }: Step, { indent }: Frame): string | undefined {
   return section?.text.replace(/\n(?!\n)/g, `\n${indent}`);
 }
 
-function renderText(text: string, delimiters: Delimiters, scope: Scope, frame: Frame): string {
-  return render(compile(text, delimiters, frame.context.limits.depth).program, scope, frame);
+function renderText(
+  text: string,
+  delimiters: Delimiters,
+  { section }: Step,
+  scope: Scope,
+  frame: Frame,
+): string {
+  const { program } = compile(text, delimiters, frame.context.limits.depth, section?.checkFor);
+  return render(program, scope, frame);
 }

@@ -28,7 +28,9 @@ const KINDS = new Map<string, Kind>([
 
 /** Is shown the values of one tag, but for those that plainly are text. */
 export type Check = (value: unknown, scope: Scope) => void;
-export type Inspector = (text: string, name: string) => (tag: Tag, path: Path) => Check;
+/** A tag in the text that a lambda renders stands `within` that lambda's section. */
+type CheckFor = (tag: Tag, path: Path, within?: TagTree) => Check;
+export type Inspector = (text: string, name: string) => CheckFor;
 
 const NO_STEPS: Step[] = [];
 const NO_PATH = /* @__PURE__ */ pathOf(".");
@@ -53,7 +55,8 @@ export class Step {
   body = NO_STEPS;
   check: Check | undefined = undefined;
   /** For lambdas: a section's text as written. */
-  section: { text: string; delimiters: Delimiters } | undefined = undefined;
+  section: { text: string; delimiters: Delimiters; checkFor: CheckFor | undefined } | undefined =
+    undefined;
   /** How an include or a block indents what it expands to. */
   expansion = NO_EXPANSION;
 
@@ -81,7 +84,7 @@ export function compile(
   text: string,
   delimiters: Delimiters,
   maxDepth: number,
-  checkFor?: ReturnType<Inspector>,
+  checkFor?: CheckFor,
 ): { program: Program; includes: Tag[] } {
   const includes: Tag[] = [];
 
@@ -133,7 +136,11 @@ export function compile(
         step.expansion.overrides = new Map(blocks.map((block) => [block.name, overrideOf(block)]));
     } else if (close) {
       step.body = stepsOf(children);
-      step.section = { text: text.slice(tag.end, close.start), delimiters: tag.delimiters };
+      step.section = {
+        text: text.slice(tag.end, close.start),
+        delimiters: tag.delimiters,
+        checkFor: checkFor && ((inner, path) => checkFor(inner, path, tag)),
+      };
       if (step.kind === "block") step.expansion = blockExpansion(placement);
     }
   }

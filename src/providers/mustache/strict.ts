@@ -2,7 +2,9 @@ import { positionOf, quote, ViewError } from "../../core/errors.js";
 import { isThenable } from "../../core/promises.js";
 import { suggester } from "../../core/suggest.js";
 import { isBuiltIn, type Path, type Scope } from "./lookup.js";
+import type { TagTree } from "./parse.js";
 import type { Inspector } from "./steps.js";
+import type { Tag } from "./tags.js";
 
 export interface Finding {
   view: string;
@@ -17,14 +19,25 @@ export function refuse({ reason, line, column }: Finding): never {
 
 /** Tells of each value that no scope has, and each promise. */
 export function inspector(tell: (finding: Finding) => void): Inspector {
-  return (text, view) =>
-    ({ sigil, name, start }, path) =>
-    (value, scope) => {
-      const isValue = sigil === "" || sigil === "&";
-      const reason =
-        value === undefined ? absence(name, path, scope, isValue) : promiseIn(name, value);
-      if (reason) tell({ view, reason, ...positionOf(text, start) });
-    };
+  return (text, view) => (tag, path, within) => (value, scope) => {
+    const { sigil, name } = tag;
+    // Without its global, that section would empty a link in silence.
+    const isNeeded = sigil === "" || sigil === "&" || name === "safeUrl";
+    const reason =
+      value === undefined ? absence(name, path, scope, isNeeded) : promiseIn(name, value);
+    if (!reason) return;
+    const { start } = within ? (twinIn(within, tag) ?? within) : tag;
+    tell({ view, reason, ...positionOf(text, start) });
+  };
+}
+
+/** A lambda gets a copy of its section's text, so the place of a tag is that of its original. */
+function twinIn({ children = [] }: TagTree, tag: Tag): Tag | undefined {
+  return children
+    .map((child) =>
+      child.sigil === tag.sigil && child.name === tag.name ? child : twinIn(child, tag),
+    )
+    .find(Boolean);
 }
 
 function promiseIn(name: string, value: unknown): string | undefined {
@@ -44,6 +57,10 @@ function absence(name: string, path: Path, scope: Scope, isNeeded: boolean): str
       (one) => key in one && !isBuiltIn(one, key, (one as never)[key], scope),
     );
     if (!holder) {
+      if (holders.some((one) => key in one))
+        return isNeeded
+          ? `the data has no ${quote(name)}: built-in members are not read. Work the value out in your code.`
+          : undefined;
       const names = holders.flatMap(membersOf).map((member) => passed + member);
       return isNeeded
         ? `the data has no ${quote(name)}.${suggester(names)(passed + key)}`

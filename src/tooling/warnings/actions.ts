@@ -1,5 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import { parseAction } from "../../modules/action.js";
+import { isReserved } from "../../modules/methods.js";
 import { ANY_SIGN, SIGNS } from "./marks.js";
 import type { Region } from "./regions.js";
 
@@ -22,7 +23,9 @@ export function actionFaults({ text, start }: Region): [offset: number, fault: s
 function faultOf(word: string): string | undefined {
   const action = parseAction(word);
   if (typeof action === "string") return action;
-  const { type = "" } = action;
+  const { type = "", method } = action;
+  if (isReserved(method))
+    return `"${word}" cannot be called: "${method}" is reserved by Module. Rename the method.`;
   // A longer name, such as "changed", is a custom event.
   const meant = EVENTS.find(
     (event) => type === `on${event}` || (distance(type, event) === 1 && !type.startsWith(event)),

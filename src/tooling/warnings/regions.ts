@@ -5,6 +5,8 @@ import { ANY_SIGN } from "./marks.js";
 export interface Region {
   /** An attribute's name, or `<script>` or `<style>`. */
   name: string;
+  /** The name of its element. */
+  element: string;
   text: string;
   start: number;
   isQuoted: boolean;
@@ -14,20 +16,30 @@ const TEMPLATE_TYPE = /html|template|tmpl|mustache|handlebars|plain/i;
 
 export function regionsOf(html: string): Region[] {
   const regions: Region[] = [];
+  let element = "";
   let code: string | undefined;
   const parser: Parser = new Parser(
     {
+      onopentagname(tag): void {
+        element = tag.replace(ANY_SIGN, "");
+      },
       onattribute(name, text, quote): void {
         const start = html.indexOf(text, parser.startIndex + name.length);
-        regions.push({ name: name.replace(ANY_SIGN, ""), text, start, isQuoted: quote !== null });
+        regions.push({
+          name: name.replace(ANY_SIGN, ""),
+          element,
+          text,
+          start,
+          isQuoted: quote !== null,
+        });
       },
-      onopentag(tag, { type = "" }): void {
-        const name = tag.replace(ANY_SIGN, "");
-        const isCode = name === "style" || (name === "script" && !TEMPLATE_TYPE.test(type));
-        code = isCode ? `<${name}>` : undefined;
+      onopentag(_tag, { type = "" }): void {
+        const isCode = element === "style" || (element === "script" && !TEMPLATE_TYPE.test(type));
+        code = isCode ? `<${element}>` : undefined;
       },
       ontext(text): void {
-        if (code) regions.push({ name: code, text, start: parser.startIndex, isQuoted: true });
+        if (code)
+          regions.push({ name: code, element, text, start: parser.startIndex, isQuoted: true });
       },
       onclosetag(): void {
         code = undefined;

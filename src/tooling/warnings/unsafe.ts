@@ -10,7 +10,7 @@ const EARLIER_BRANCH = new RegExp(`${SIGNS.open}[^${SIGNS.open}]*${SIGNS.otherwi
 
 /** Why escaping does not protect the value in this region, with the remedy, if it does not. */
 export function dangerOf(value: Mark, region: Region, isSafeUrl: boolean): string | undefined {
-  const { name, text, start, isQuoted } = region;
+  const { name, element, text, start, isQuoted } = region;
   const elsewhere = "Put it into a data-* attribute, and read it from there.";
   if (name === "<script>")
     return `is in a <script>, where HTML escaping does not protect. ${elsewhere}`;
@@ -32,9 +32,15 @@ export function dangerOf(value: Mark, region: Region, isSafeUrl: boolean): strin
     return `is inside JSON, where a quote in it can add keys. Give it an attribute of its own: ${perKey}-name="…".`;
   if (name.startsWith("data-module-option-") && /^\s*(\{|\[\s*")/.test(text))
     return "is inside JSON, where a quote in it can add entries. Stringify the whole value in your code.";
-  if (URLS.test(name) && !isSafeUrl && canBeFirst(text.slice(0, value.start - start)))
-    return `is at the start of ${name}, where javascript: passes escaping. Pass it through safeUrl, or start with a fixed path.`;
-  return undefined;
+  if (!URLS.test(name) && !(element === "object" && name === "data")) return undefined;
+  if (/^\s*javascript:/i.test(text))
+    return `is in a javascript: URL, where it becomes code. ${elsewhere}`;
+  if (!canBeFirst(text.slice(0, value.start - start))) return undefined;
+  if (element === "script")
+    return `is at the start of a script's ${name}, so it can load any code. Start with a fixed path.`;
+  return isSafeUrl
+    ? undefined
+    : `is at the start of ${name}, where javascript: passes escaping. Start with a fixed path, or make safeUrl from "viewhound" a global or helper, and pass the value through it.`;
 }
 
 /** Whether all of the text before a value may be left out. */
