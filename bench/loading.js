@@ -48,7 +48,8 @@ async function host(partials, listen) {
   const views = viewMiddleware(dir, { prefix: "/", cache: true });
   const site = { manifest, requests: 0, latency: LATENCY };
   site.server = listen((request, response) => {
-    const [, kind, , file] = request.url.replace(/\?.*/, "").split("/");
+    const [, kind, , ...segments] = request.url.replace(/\?.*/, "").split("/");
+    const file = segments.join("/");
     if (!file)
       return response.writeHead(200, { "content-type": "text/html" }).end("<!doctype html>");
     site.requests++;

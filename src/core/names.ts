@@ -9,6 +9,9 @@ export function normalizeName(name: string, from = "", extension = "", base = ""
     throw new ViewError("invalid-name", `${quote(name)} ${reason}.`);
   };
   if (typeof name !== "string") refuse("is not a string");
+  // Most names have their one spelling already.
+  if (!base && /^[\w-]+(\/[\w-]+)*$/.test(name) && withoutExtension(name, extension) === name)
+    return name;
   if (/[\p{Cc}\p{Cs}]/u.test(name)) refuse("has an unprintable character");
 
   // Editors and file systems disagree on how to store an accent.

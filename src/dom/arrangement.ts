@@ -36,8 +36,11 @@ export function misplaced(
 /** Puts the children with these indexes each after the one before it. */
 export function place(container: Node, children: Shape[], indexes: number[]): void {
   const parent = native(container as Parent);
-  for (const index of indexes.sort((a, b) => a - b)) {
-    const { node } = children[index] as Shape;
+  indexes.sort((a, b) => a - b);
+  const nodeAt = (turn: number): Node => (children[indexes[turn] as number] as Shape).node;
+  for (let turn = 0; turn < indexes.length; turn++) {
+    const index = indexes[turn] as number;
+    const node = nodeAt(turn);
     // A script may have turned the nesting upside down.
     if (native(node).contains(container)) continue;
     let previous: Node | null = null;
@@ -45,9 +48,25 @@ export function place(container: Node, children: Shape[], indexes: number[]): vo
       previous = childHolding(container, (children[i] as Shape).node);
     const next = previous ? native(previous).nextSibling : parent.firstChild;
     if (next === node || previous === node) continue;
-    if (parent.moveBefore && native(node).isConnected && isInSamePage(node, parent))
+
+    const home = native(node).ownerDocument as Document;
+    if (home !== parent.ownerDocument) {
+      // New neighbours go in together, which is one change for an observer, and not a thousand.
+      const fragment = home.createDocumentFragment();
+      fragment.append(node);
+      while (
+        indexes[turn + 1] === (indexes[turn] as number) + 1 &&
+        native(nodeAt(turn + 1)).ownerDocument === home
+      ) {
+        turn++;
+        fragment.appendChild(nodeAt(turn));
+      }
+      parent.insertBefore(fragment, next);
+    } else if (parent.moveBefore && parent.isConnected && native(node).isConnected) {
       parent.moveBefore(node, next);
-    else parent.insertBefore(node, next);
+    } else {
+      parent.insertBefore(node, next);
+    }
   }
 }
 
@@ -71,10 +90,6 @@ export function removeAll(nodes: Set<Node>): void {
 function childHolding(parent: Node, node: Node | null): Node | null {
   while (node && native(node).parentNode !== parent) node = native(node).parentNode;
   return node;
-}
-
-function isInSamePage(node: Node, parent: Parent): boolean {
-  return parent.isConnected && native(node).ownerDocument === parent.ownerDocument;
 }
 
 /** The returned function gives back what a move takes from these nodes: scroll, focus and caret. */

@@ -64,12 +64,15 @@ export class Mount {
     if (!entry) {
       this.#fail("missing", `no module has this name. ${choices(modules)}`);
       this.#announce("missing");
-    } else if (this.guard.isRunaway((reason) => this.sandbox.report("recursion", reason))) {
+    } else if (this.guard.isRunaway) {
+      this.guard.reportOnce((reason) => this.sandbox.report("recursion", reason));
       this.#enter("failed");
     } else if (isDue(element)) {
       this.#load();
-    } else if (this.#readOptions(typeof entry === "function" ? [entry] : [])) {
+    } else {
       // The options are read early for `controllerId`, by which an action may wake the module.
+      this.#readOptions(typeof entry === "function" ? [entry] : []);
+      if (this.isOver) return;
       this.#sleep = new AbortController();
       watchTriggers(element, (isPrompted) => this.wake(isPrompted), this.#sleep.signal);
     }
@@ -120,7 +123,7 @@ export class Mount {
     else Promise.all(pending).then(started);
   }
 
-  /** Follows a morph that kept the element, and may have changed its attributes. */
+  /** Follows a patch or morph that kept the element, and may have changed its attributes. */
   update(): void {
     this.#shared.paint(this.element);
     if (!this.hasBegun) return;
@@ -145,7 +148,9 @@ export class Mount {
     const entry = this.#shared.registry.modules.get(this.name) as LazyModule;
     if (typeof entry === "function" || !entry.load) {
       this.#create(entry as unknown as ModuleClass);
-    } else if (this.#readOptions([])) {
+    } else {
+      this.#readOptions([]);
+      if (this.isOver) return;
       this.isLate = true;
       this.#enter("loading");
       entry.load().then(
@@ -164,7 +169,8 @@ export class Mount {
         Class,
         wordsOf(this.element, "data-module-decorators"),
       );
-      if (!this.#readOptions(this.#parts, checkRequired)) return;
+      this.#readOptions(this.#parts, checkRequired);
+      if (this.isOver) return;
       this.instances = this.#parts.map((Part) => new Part(this.sandbox));
       this.methods = this.instances.map(methodsOf);
       this.#enter("created");
@@ -173,14 +179,13 @@ export class Mount {
     }
   }
 
-  #readOptions(parts: ModuleClass[], check?: typeof checkRequired): boolean {
+  #readOptions(parts: ModuleClass[], check?: typeof checkRequired): void {
     try {
       this.sandbox.options = optionsOf(this.element, parts, this.#shared.defaults);
       check?.(this.sandbox.options, parts);
     } catch (error) {
       this.#fail("options", error);
     }
-    return !this.isOver;
   }
 
   #fail(code: ModuleErrorCode, error: unknown): void {

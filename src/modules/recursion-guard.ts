@@ -26,14 +26,16 @@ export class RecursionGuard {
     return performance.now() - this.#born < REFLEX_MS;
   }
 
-  /** Whether this module is one too many. Only the first such in a family is reported. */
-  isRunaway(report: (reason: string) => void): boolean {
-    const family = this.#family;
-    if (this.#depth <= MAX_DEPTH && family.size <= MAX_SIZE) return false;
-    if (!family.isReported)
+  /** Whether this module is one too many. */
+  get isRunaway(): boolean {
+    return this.#depth > MAX_DEPTH || this.#family.size > MAX_SIZE;
+  }
+
+  /** Only the first such module of a family is reported. */
+  reportOnce(report: (reason: string) => void): void {
+    if (!this.#family.isReported)
       report("it keeps rendering its own tag. Take data-modules off the root of its view.");
-    family.isReported = true;
-    return true;
+    this.#family.isReported = true;
   }
 
   end(): void {

@@ -4,8 +4,8 @@ import { PACK_TYPE } from "../core/formats.js";
 import { BUNDLE_FACTOR, DEFAULT_LIMITS } from "../core/limits.js";
 import { cancellable } from "../core/promises.js";
 import type { LoadOptions } from "../core/source.js";
+import { Attempts } from "./attempts.js";
 import type { RequestOptions } from "./options.js";
-import { Attempts } from "./request.js";
 
 export interface Download {
   text: string;

@@ -106,7 +106,7 @@ export function merged<Options extends object>(base: Options, over: Options): Op
 }
 
 /** The known extensions in folders that have no `.tpl` file. */
-export function extensionsIn(options: Config): string[] {
+function extensionsIn(options: Config): string[] {
   const { folders } = new ViewFolder(options);
   const found = new Set(folders.flatMap((folder) => folder.list().map((file) => extname(file))));
   return found.has(".tpl") ? [] : KNOWN_EXTENSIONS.filter((extension) => found.has(extension));
