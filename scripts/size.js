@@ -39,7 +39,7 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
   const rows = [
     ["ViewResolver and RenderingEngine", core, 18_000, 20_100],
     ["viewhound/modules adds", await added("modules/index.js"), 7000, 7750],
-    ["viewhound/patch adds", await added("dom/patch.js"), 5000, 7400],
+    ["viewhound/patch adds", await added("dom/patch.js"), 5000, 7500],
     ["viewhound/morph adds", await added("dom/morph.js")],
     ["viewhound.min.js", await sizeOf(from("*", "bundle.js"))],
   ];

@@ -13,23 +13,23 @@ declare module "viewhound" {
       | ["#", "hasAny", "app.tpl:6:1",
         | ["^", "left", "app.tpl:8:61", never]
         | ["#", "todos", "app.tpl:11:5",
-          | [">", "todo", never]]
-        | [">", "footer", never]];
+          | [">", "todo", never, never]]
+        | [">", "footer", never, never]];
     "footer":
-      | ["=", "left", "footer.tpl:2:36"]
+      | ["=", "left", "footer.tpl:2:36", never]
       | ["^", "isOneLeft", "footer.tpl:2:58", never]
       | ["#", "on.all", "footer.tpl:4:22", never]
       | ["#", "on.active", "footer.tpl:5:28", never]
       | ["#", "on.completed", "footer.tpl:6:31", never]
       | ["#", "hasCompleted", "footer.tpl:8:3", never];
     "todo":
-      | ["=", "id", "todo.tpl:1:14"]
+      | ["=", "id", "todo.tpl:1:14", never]
       | ["#", "completed", "todo.tpl:1:29", never]
       | ["#", "isEditing", "todo.tpl:1:67", never]
-      | ["=", "id", "todo.tpl:2:25"]
+      | ["=", "id", "todo.tpl:2:25", never]
       | ["#", "completed", "todo.tpl:4:61", never]
-      | ["=", "title", "todo.tpl:5:48"]
+      | ["=", "title", "todo.tpl:5:48", never]
       | ["#", "isEditing", "todo.tpl:8:3",
-        | ["=", "title", "todo.tpl:9:30"]];
+        | ["=", "title", "todo.tpl:9:30", never]];
   }
 }

@@ -3,14 +3,20 @@
  *
  * A template is a union of tags, as `viewhound types` writes them:
  *
- *     ["=", name, place]          a value, or the name of a dynamic partial
- *     ["#", name, place, tags]    a section; "^" if it is inverted
- *     [">", view, overrides]      a partial or a parent; "@" if it can reach itself
- *     ["$", block, tags]          a block
+ *     ["=", name, place, never]        a value, or the name of a dynamic partial
+ *     ["#", name, place, tags]         a section; "^" if it is inverted
+ *     [">", view, overrides, never]    a partial or a parent; "@" if it can reach itself
+ *     ["$", block, never, tags]        a block
  *
- * It gives a sentence for each fault.
+ * `Scopes` are nested pairs: `[innermost, outer]`. It gives a sentence for each fault. Tuples that
+ * meet have one length, because the compiler then compares them several times as fast.
  */
-export type Faults<Templates, Tags, Scopes> = Walk<Templates, [Tags, Scopes, never], never, never>;
+export type Faults<Templates, Tags, Scopes> = Walk<
+  Templates,
+  ["do", Tags, Scopes, never],
+  never,
+  never
+>;
 
 /** One level at a time, and by tail calls, so that no view is too deep for the compiler. */
 type Walk<Templates, Work, Entered, Found> = [Work] extends [never]
@@ -18,45 +24,48 @@ type Walk<Templates, Work, Entered, Found> = [Work] extends [never]
   : Step<Templates, Work, Entered> extends infer Next
     ? Walk<
         Templates,
-        Extract<Next, [unknown, unknown, unknown]>,
-        Entered | Extract<Next, [unknown, unknown]>,
+        Extract<Next, ["do", unknown, unknown, unknown]>,
+        Entered | Extract<Next, ["entered", unknown, unknown, unknown]>,
         Found | Extract<Next, string>
       >
     : never;
 
-/** Gives more work as `[tags, scopes, blocks]`, a recursive partial as `[view, scope]`, or a fault. */
-type Step<Templates, Work, Entered> = Work extends Task
-  ? Visit<Templates, Work[0], Work[1], Work[2], Entered>
+/** Gives more work, the note that a recursive partial has been entered with a scope, or a fault. */
+type Step<Templates, Work, Entered> = Work extends ["do", infer Tags, infer Scopes, infer Blocks]
+  ? Visit<Templates, Tags, Scopes, Blocks, Entered>
   : never;
 
-type Task = [tags: unknown, scopes: unknown[], blocks: unknown];
-
-// Members are read by index, which costs the compiler less than `infer`.
-type Visit<Templates, Tag, Scopes extends unknown[], Blocks, Entered> = Tag extends {
-  0: string;
-  1: string;
-  2: unknown;
-}
-  ? Tag[0] extends "=" | "#" | "^"
-    ? [Tag[0], Scopes[0]] extends ["=", object & Record<Tag[1], string | number>]
+type Visit<Templates, Tag, Scopes, Blocks, Entered> = Tag extends [
+  infer Kind,
+  infer Name extends string,
+  infer Detail,
+  infer Body,
+]
+  ? Kind extends "=" | "#" | "^"
+    ? `${Kind}${IsText<Innermost<Scopes>, Name>}` extends "=true"
       ? never
-      : Use<
-          Tag[0],
-          LookUp<Tag[1], Scopes>,
-          Tag[2] & string,
-          Tag[1],
-          [Tag["3" & keyof Tag], Scopes, Blocks]
-        >
-    : Tag[0] extends "$"
-      ? Block<Extract<Blocks, [Tag[1], unknown, unknown]>, Tag[2], Scopes, Blocks>
-      : Tag[1] extends keyof Templates
-        ? Tag[0] extends ">"
-          ? [Templates[Tag[1]], Scopes, Inherit<Tag[2], Blocks>]
-          : [Tag[1], Scopes[0]] extends Entered
+      : Use<Kind, LookUp<Name, Scopes>, Detail & string, Name, Body, Scopes, Blocks>
+    : Kind extends "$"
+      ? Block<Extract<Blocks, [Name, unknown, unknown]>, Body, Scopes, Blocks>
+      : Name extends keyof Templates
+        ? Kind extends ">"
+          ? ["do", Templates[Name], Scopes, Inherit<Detail, Blocks>]
+          : ["entered", Name, Innermost<Scopes>, never] extends Entered
             ? never
-            : [Tag[1], Scopes[0]] | [Templates[Tag[1]], Scopes, Inherit<Tag[2], Blocks>]
+            :
+                | ["entered", Name, Innermost<Scopes>, never]
+                | ["do", Templates[Name], Scopes, Inherit<Detail, Blocks>]
         : never
   : never;
+
+/** Most tags print a plain member of the innermost scope, and need no further look. */
+type IsText<Scope, Name> = Name extends keyof Scope
+  ? Scope[Name] extends string | number
+    ? true
+    : false
+  : false;
+
+type Innermost<Scopes> = Scopes extends [infer Scope, unknown] ? Scope : never;
 
 /** An override keeps the blocks of the file that it stands in. Those that were given there win. */
 type Inherit<Overrides, Blocks> =
@@ -68,41 +77,35 @@ type Inherit<Overrides, Blocks> =
       : never);
 
 type Block<Override, Tags, Scopes, Blocks> = [Override] extends [never]
-  ? [Tags, Scopes, Blocks]
+  ? ["do", Tags, Scopes, Blocks]
   : Override extends [unknown, infer Own, infer Outer]
-    ? [Own, Scopes, Outer]
+    ? ["do", Own, Scopes, Outer]
     : never;
 
 /** `Found` is `[value]` for each value that the name may have. */
-type Use<Kind, Found, Place extends string, Name extends string, Inside extends Task> = [
+type Use<Kind, Found, Place extends string, Name extends string, Body, Scopes, Blocks> = [
   Found,
 ] extends [never]
   ? `${Place}: the data has no "${Name}"`
-  : Values<Found> extends infer Value
-    ? unknown extends Value
-      ? Kind extends "^"
-        ? Inside
-        : never
-      : [Extract<Items<Value>, PromiseLike<unknown>>] extends [never]
-        ? Kind extends "#"
-          ? Enter<Exclude<Items<Value>, Nothing>, Inside>
-          : Kind extends "^"
-            ? Inside
-            : never
-        : unknown extends Items<Value>
-          ? Kind extends "^"
-            ? Inside
-            : never
-          : `${Place}: "${Name}" is a promise; await it first`
-    : never;
+  : HasPromise<Items<Values<Found>>> extends true
+    ? `${Place}: "${Name}" is a promise; await it first`
+    : Kind extends "#"
+      ? Enter<Exclude<Items<Values<Found>>, Nothing>, Body, Scopes, Blocks>
+      : Kind extends "^"
+        ? ["do", Body, Scopes, Blocks]
+        : never;
 
-type Enter<Item, Inside extends Task> = [Item] extends [never]
+type HasPromise<Value> = unknown extends Value
+  ? false
+  : [Extract<Value, PromiseLike<unknown>>] extends [never]
+    ? false
+    : true;
+
+type Enter<Item, Body, Scopes, Blocks> = [Item] extends [never]
   ? never
   : unknown extends Item
     ? never
-    : [Item] extends [true]
-      ? Inside
-      : [Inside[0], [Item, ...Inside[1]], Inside[2]];
+    : ["do", Body, [Item] extends [true] ? Scopes : [Item, Scopes], Blocks];
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a method may return it
 type Nothing = false | null | undefined | void;
@@ -124,14 +127,14 @@ type Called<Value> = unknown extends Value
 
 type Items<Value> = Value extends readonly (infer Item)[] ? Item : Value;
 
-type LookUp<Name extends string, Scopes extends unknown[]> = Name extends "."
-  ? [Scopes[0]]
+type LookUp<Name extends string, Scopes> = Name extends "."
+  ? [Innermost<Scopes>]
   : Name extends `${infer Head}.${infer Rest}`
     ? Descend<Find<Head, Scopes, never>, Rest>
     : Find<Name, Scopes, never>;
 
 /** It goes on outwards for as long as a scope may lack the key. */
-type Find<Key extends string, Scopes, Found> = Scopes extends [infer Scope, ...infer Outer]
+type Find<Key extends string, Scopes, Found> = Scopes extends [infer Scope, infer Outer]
   ? unknown extends Scope
     ? [unknown]
     : [Scope] extends [null | undefined]

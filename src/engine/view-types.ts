@@ -60,7 +60,13 @@ type Sentences<Name extends string, Data, Options, Own> = Name extends unknown
       ? Faults<
           Views,
           Views[Key],
-          [Given<Data>, GlobalsIn<Options>, Declared<Own>, Declared<Globals>, GlobalsIn<ViewSetup>]
+          [
+            Given<Data>,
+            [
+              GlobalsIn<Options>,
+              [Declared<Own>, [Declared<Globals>, [GlobalsIn<ViewSetup>, "end"]]],
+            ],
+          ]
         >
       : ViewSetup extends { hasAliases: true }
         ? never

@@ -52,11 +52,11 @@ export class Store {
     };
   }
 
-  getSync(name: string, isOptional?: boolean): Loaded {
+  /** It aborts the controller if a source cannot answer at once. */
+  getSync(name: string, controller: AbortController, isOptional?: boolean): Loaded {
     const template = this.#cache.template(name, isOptional);
     if (template) return { template };
 
-    const controller = new AbortController();
     let loaded: MaybePromise<Loaded>;
     try {
       loaded = this.#loader.load(name, controller.signal, { isSync: true });

@@ -70,12 +70,14 @@ export function walkSync(
   names?: Set<string>,
 ): Graph {
   const graph = new Graph(settings, names);
+  // One for all, as making a signal takes Node longer than parsing a small template.
+  const controller = new AbortController();
   const edges: Edge[] = [{ name: root, written: root, isCertain: !names }];
   for (const edge of edges) {
     let template = graph.links.get(edge.name)?.template;
     try {
       graph.admit(edge.name);
-      template ??= store.getSync(edge.name, edge.isOptional).template;
+      template ??= store.getSync(edge.name, controller, edge.isOptional).template;
     } catch (error) {
       graph.fail(edge, error);
     }

@@ -38,15 +38,17 @@ export function declarationsOf({ templates, files, views }: Survey, config: Conf
 
     function tagType(tag: OutlineTag, indent: string): string | string[] {
       const { sigil, name: written, children = [] } = tag;
-      if (sigil === "" || sigil === "&") return `["=", ${quoted(written)}, ${place(tag)}]`;
+      if (sigil === "" || sigil === "&") return `["=", ${quoted(written)}, ${place(tag)}, never]`;
       if (sigil === "#" || sigil === "^")
         return `["${sigil}", ${quoted(written)}, ${place(tag)},${body(children, indent)}]`;
-      if (sigil === "$") return `["$", ${quoted(written)},${body(children, indent)}]`;
+      if (sigil === "$") return `["$", ${quoted(written)}, never,${body(children, indent)}]`;
       if (sigil !== ">" && sigil !== "<") return [];
 
       const partial = partials.get(written);
       if (!partial)
-        return written[0] === "*" ? `["=", ${quoted(written.slice(1).trim())}, ${place(tag)}]` : [];
+        return written[0] === "*"
+          ? `["=", ${quoted(written.slice(1).trim())}, ${place(tag)}, never]`
+          : [];
       // Of two overrides of one block, the last counts.
       const blocks = new Map(
         children.filter((child) => child.sigil === "$").map((child) => [child.name, child]),
@@ -54,7 +56,7 @@ export function declarationsOf({ templates, files, views }: Survey, config: Conf
       const overrides = [...blocks].map(
         ([key, block]) => `[${quoted(key)},${body(block.children, `${indent}  `)}]`,
       );
-      return `["${recursive.has(partial) ? "@" : ">"}", ${quoted(partial)},${union(overrides, indent)}]`;
+      return `["${recursive.has(partial) ? "@" : ">"}", ${quoted(partial)},${union(overrides, indent)}, never]`;
     }
     return body(template.outline?.(), "      ");
   }
