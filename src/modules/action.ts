@@ -5,7 +5,7 @@ const ACTION = /^(?:(.+?)(?:@(\w+))?->)?([^>]+)\.([^.:]+)((?::[^:]*)*)$/;
 const KEY_EVENT = /^(key(?:down|up|press))\.(.*)/;
 const FLAGS = ["prevent", "stop", "once", "self"];
 
-/** One word of `data-actions`: `keydown.enter@window->search.find:prevent:debounce(200)`. */
+/** One word of `data-actions`: `keydown.enter@window->search.query:prevent:debounce(200)`. */
 export interface Action {
   word: string;
   /** `undefined` for the element's default event. */

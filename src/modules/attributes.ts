@@ -28,13 +28,16 @@ export function prefixed(element: Element, prefix: string): [key: string, value:
 export function jsonOf(element: Element, attribute: string): Record<string, unknown> {
   try {
     const value = JSON.parse(native(element).getAttribute(attribute) || "{}");
-    if (value === null || typeof value !== "object" || Array.isArray(value)) {
-      throw new Error(`it is ${JSON.stringify(value)}`);
-    }
+    if (kindOf(value) !== "object") throw new Error(`it is ${JSON.stringify(value)}`);
     return value;
   } catch (cause) {
     throw new Error(`${attribute} is not a JSON object: ${messageOf(cause)}`, { cause });
   }
+}
+
+/** Like `typeof`, but it tells an array and `null` from an object. */
+export function kindOf(value: unknown): string {
+  return Array.isArray(value) ? "array" : value === null ? "null" : typeof value;
 }
 
 /** The node itself and its descendants, as far as they match. */

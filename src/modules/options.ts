@@ -1,6 +1,6 @@
 import { quote } from "../core/errors.js";
 import { entryOf } from "../core/formats.js";
-import { jsonOf, prefixed } from "./attributes.js";
+import { jsonOf, kindOf, prefixed } from "./attributes.js";
 import type { ModuleClass } from "./module.js";
 import { staticsOf } from "./registry.js";
 
@@ -33,10 +33,6 @@ function converted(text: string, sample: unknown, key: string): unknown {
   throw new Error(
     `the option ${quote(key)} is ${quote(text)}, which is no ${kind} like its default.`,
   );
-}
-
-function kindOf(value: unknown): string {
-  return Array.isArray(value) ? "array" : value === null ? "null" : typeof value;
 }
 
 function parsed(text: string): unknown {

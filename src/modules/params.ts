@@ -1,5 +1,5 @@
 import type { Action } from "./action.js";
-import { jsonOf, prefixed, wordsOf } from "./attributes.js";
+import { jsonOf, kindOf, prefixed, wordsOf } from "./attributes.js";
 
 /** `path` leads from the action's element up to its module's root. */
 export function paramsOf({ id, method }: Action, path: Element[]): Record<string, unknown> {
@@ -7,7 +7,9 @@ export function paramsOf({ id, method }: Action, path: Element[]): Record<string
   const inherited = path.flatMap((node) => prefixed(node, "data-action-param-"));
   const json = jsonOf(element, "data-action-params");
   // Foundry keys the parameters by action.
-  const keyed = Object.keys(json).filter((key) => key.includes(".") && isRecord(json[key]));
+  const keyed = Object.keys(json).filter(
+    (key) => key.includes(".") && kindOf(json[key]) === "object",
+  );
   const own = keyed.includes(`${id}.${method}`) ? (json[`${id}.${method}`] as object) : {};
   const params = { ...Object.fromEntries(inherited.reverse()), ...json, ...own };
   const actions = wordsOf(element, "data-actions").map((word) => word.replace(/.*->|:[^.]*$/g, ""));
@@ -15,8 +17,4 @@ export function paramsOf({ id, method }: Action, path: Element[]): Record<string
   for (const key of keyed)
     if (actions.includes(key)) Object.defineProperty(params, key, { enumerable: false });
   return params;
-}
-
-function isRecord(value: unknown): boolean {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -73,7 +73,7 @@ function pack(
 }
 
 /** At least what an entry takes in a pack. */
-function sizeOf(name: string, text: string): number {
+export function sizeOf(name: string, text: string): number {
   return Buffer.byteLength(JSON.stringify({ name, text }));
 }
 

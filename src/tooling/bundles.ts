@@ -1,4 +1,5 @@
 import { BUNDLE_FACTOR } from "../core/limits.js";
+import { sizeOf } from "../server/pack.js";
 import type { Checked, Survey } from "./check.js";
 
 /** The templates that a page may load, sorted by name. */
@@ -18,12 +19,7 @@ export function bundlesOf(survey: Survey): Map<string, string[]> {
     [...(templates.get(name) as Checked).partials.values()].filter(
       (other) => other !== name && templates.has(other),
     );
-  const sizes = new Map(
-    [...templates].map(([name, { text }]) => [
-      name,
-      Buffer.byteLength(JSON.stringify({ name, text })),
-    ]),
-  );
+  const sizes = new Map([...templates].map(([name, { text }]) => [name, sizeOf(name, text)]));
   const included = new Set([...templates.keys()].flatMap(below));
 
   const bundles = new Map<string, string[]>();

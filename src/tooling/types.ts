@@ -9,11 +9,13 @@ import { locator } from "./places.js";
 
 export const TYPES_FILE = "viewhound-views.d.ts";
 
-/** Keeps the declarations current, in a project that has them. */
+/** The declarations that a project has, and that are therefore to be kept current. */
+export function typesFilesIn(root: string): string[] {
+  return [root, join(root, "src")].map((folder) => join(folder, TYPES_FILE)).filter(existsSync);
+}
+
 export async function refreshTypes(root: string, survey: Survey, config: Config): Promise<void> {
-  const paths = [root, join(root, "src")].map((folder) => join(folder, TYPES_FILE));
-  for (const path of paths.filter(existsSync))
-    await writeWhole(path, declarationsOf(survey, config));
+  for (const path of typesFilesIn(root)) await writeWhole(path, declarationsOf(survey, config));
 }
 
 /** The declarations that have `tsc` check each render. The same views give the same text. */

@@ -5,7 +5,7 @@ import { pathInside } from "../folder/folder.js";
 import { ViewFolder } from "../folder/view-folder.js";
 import { type Problem, Survey } from "../tooling/check.js";
 import type { Config } from "../tooling/config.js";
-import { refreshTypes } from "../tooling/types.js";
+import { refreshTypes, typesFilesIn } from "../tooling/types.js";
 import type { Update } from "./hot.js";
 import { developmentRoutes } from "./routes.js";
 
@@ -61,7 +61,8 @@ export function serveViews(server: ViteDevServer, prefix: string, options: Confi
     show(problem);
   }
 
-  review();
+  // Without types to bring up to date, the views need not be read before a page asks.
+  if (typesFilesIn(root).length > 0) review();
   server.ws.on("viewhound:check", (_data, client) => {
     listening.add(client);
     show(review());

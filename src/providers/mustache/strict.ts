@@ -56,16 +56,8 @@ function absence(name: string, path: Path, scope: Scope, isNeeded: boolean): str
     const holder = holders.find(
       (one) => key in one && !isBuiltIn(one, key, (one as never)[key], scope),
     );
-    if (!holder) {
-      if (holders.some((one) => key in one))
-        return isNeeded
-          ? `the data has no ${quote(name)}: built-in members are not read. Work the value out in your code.`
-          : undefined;
-      const names = holders.flatMap(membersOf).map((member) => passed + member);
-      return isNeeded
-        ? `the data has no ${quote(name)}.${suggester(names)(passed + key)}`
-        : undefined;
-    }
+    if (!holder)
+      return isNeeded ? `the data has no ${quote(name)}${hint(key, passed, holders)}` : undefined;
     const value = rest.next && (holder as Record<string, unknown>)[key];
     // The name is there, or leads through a value that may well be empty.
     if (!value || typeof value === "function") return undefined;
@@ -74,6 +66,14 @@ function absence(name: string, path: Path, scope: Scope, isNeeded: boolean): str
     passed += `${key}.`;
   }
   return undefined;
+}
+
+/** The end of the sentence on a key that none of the holders gives. `passed` are the keys before it. */
+function hint(key: string, passed: string, holders: object[]): string {
+  if (holders.some((one) => key in one))
+    return ": built-in members are not read. Work the value out in your code.";
+  const names = holders.flatMap(membersOf).map((member) => passed + member);
+  return `.${suggester(names)(passed + key)}`;
 }
 
 /** Its own, and those of its classes. */
