@@ -2,13 +2,18 @@ import { native } from "../core/elements.js";
 import { report } from "../core/errors.js";
 import type { RenderingEngine } from "../engine/rendering-engine.js";
 import { attempt, ModuleError } from "./errors.js";
-import { type Listener, Messages } from "./messages.js";
+import type { Mount } from "./life/mount.js";
+import { Page } from "./life/page.js";
+import { type Decorator, type LazyModule, Registry } from "./life/registry.js";
+import type { BeforeRender, SharedState } from "./life/shared-state.js";
 import type { Module, ModuleClass } from "./module.js";
-import type { Mount } from "./mount.js";
-import { Page } from "./page.js";
-import { type Decorator, type LazyModule, Registry } from "./registry.js";
-import { type Config, type Declared, type ServiceFactories, serviceContext } from "./services.js";
-import type { BeforeRender, SharedState } from "./shared-state.js";
+import { type Listener, Messages } from "./sharing/messages.js";
+import {
+  type Config,
+  type Declared,
+  type ServiceFactories,
+  serviceContext,
+} from "./sharing/services.js";
 import { Watcher } from "./watcher.js";
 
 export interface ApplicationOptions {

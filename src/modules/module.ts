@@ -4,8 +4,8 @@ import type { RenderArguments, RenderOptions, RenderResult } from "../engine/opt
 import type { Target } from "../engine/target.js";
 import type { Inferred, Passed, ViewName } from "../engine/view-types.js";
 import { ownerOf } from "./attributes.js";
-import type { Listener } from "./messages.js";
-import type { Config, Declared, ServiceContext, Services } from "./services.js";
+import type { Listener } from "./sharing/messages.js";
+import type { Config, Declared, ServiceContext, Services } from "./sharing/services.js";
 
 type Tags = HTMLElementTagNameMap;
 

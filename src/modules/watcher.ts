@@ -1,11 +1,11 @@
 import { native } from "../core/elements.js";
 import type { RenderedDetail } from "../engine/options.js";
-import { Actions } from "./actions.js";
+import { Actions } from "./actions/actions.js";
 import { MODULES, within, wordsOf } from "./attributes.js";
-import type { Page } from "./page.js";
-import type { RecursionGuard } from "./recursion-guard.js";
-import { Roots } from "./roots.js";
-import type { SharedState } from "./shared-state.js";
+import type { Page } from "./life/page.js";
+import type { RecursionGuard } from "./life/recursion-guard.js";
+import { Roots } from "./life/roots.js";
+import type { SharedState } from "./life/shared-state.js";
 
 const CHANGES = {
   subtree: true,

@@ -1,7 +1,7 @@
 // Runs in the page, in development alone, and says what production has no bytes for.
 import { native } from "../core/elements.js";
 import type { ViewError } from "../core/errors.js";
-import { parseAction } from "../modules/action.js";
+import { parseAction } from "../modules/actions/action.js";
 import type { Application } from "../modules/application.js";
 import { wordsOf } from "../modules/attributes.js";
 import { INSPECTOR } from "../providers/mustache/provider.js";

@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
-import { parseAction } from "../../modules/action.js";
-import { isReserved } from "../../modules/methods.js";
+import { parseAction } from "../../modules/actions/action.js";
+import { isReserved } from "../../modules/life/methods.js";
 import { ANY_SIGN, SIGNS } from "./marks.js";
 import type { Region } from "./regions.js";
 

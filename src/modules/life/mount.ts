@@ -1,13 +1,13 @@
-import { ignore, isThenable } from "../core/promises.js";
-import { wordsOf } from "./attributes.js";
-import { attempt, type ModuleErrorCode } from "./errors.js";
+import { ignore, isThenable } from "../../core/promises.js";
+import { wordsOf } from "../attributes.js";
+import { attempt, type ModuleErrorCode } from "../errors.js";
+import type { Module, ModuleClass } from "../module.js";
+import { choices } from "../sharing/services.js";
 import { type Methods, methodsOf } from "./methods.js";
-import type { Module, ModuleClass } from "./module.js";
 import { checkRequired, optionsOf } from "./options.js";
 import { RecursionGuard } from "./recursion-guard.js";
 import { type LazyModule, staticsOf } from "./registry.js";
 import { Sandbox } from "./sandbox.js";
-import { choices } from "./services.js";
 import type { SharedState } from "./shared-state.js";
 import { isDue, matchesMedia, watchTriggers } from "./triggers.js";
 

@@ -1,4 +1,4 @@
-import { attempt } from "./errors.js";
+import { attempt } from "../errors.js";
 
 /** Hears a message. `topic` is the one it was published on, without wildcards. */
 export type Listener<Data = unknown> = (data: Data, topic: string) => unknown;

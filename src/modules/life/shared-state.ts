@@ -1,10 +1,10 @@
-import type { RenderingEngine } from "../engine/rendering-engine.js";
-import type { ModuleError } from "./errors.js";
-import type { Messages } from "./messages.js";
-import type { Module } from "./module.js";
+import type { RenderingEngine } from "../../engine/rendering-engine.js";
+import type { ModuleError } from "../errors.js";
+import type { Module } from "../module.js";
+import type { Messages } from "../sharing/messages.js";
+import type { ServiceContext } from "../sharing/services.js";
 import type { RecursionGuard } from "./recursion-guard.js";
 import type { Registry } from "./registry.js";
-import type { ServiceContext } from "./services.js";
 
 /** A promise that every module's render waits for, or a function that is called for each. */
 export type BeforeRender =

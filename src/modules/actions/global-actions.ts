@@ -1,6 +1,6 @@
-import { native } from "../core/elements.js";
+import { native } from "../../core/elements.js";
+import { ancestry, wordsOf } from "../attributes.js";
 import type { Action } from "./action.js";
-import { ancestry, wordsOf } from "./attributes.js";
 import type { Dispatcher } from "./dispatcher.js";
 
 interface Entry {

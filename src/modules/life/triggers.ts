@@ -1,5 +1,5 @@
-import { native } from "../core/elements.js";
-import { wordsOf } from "./attributes.js";
+import { native } from "../../core/elements.js";
+import { wordsOf } from "../attributes.js";
 
 const ANY = ["visible", "pointerover", "focusin", "keydown", "click"];
 

@@ -1,5 +1,5 @@
+import { jsonOf, kindOf, prefixed, wordsOf } from "../attributes.js";
 import type { Action } from "./action.js";
-import { jsonOf, kindOf, prefixed, wordsOf } from "./attributes.js";
 
 /** `path` leads from the action's element up to its module's root. */
 export function paramsOf({ id, method }: Action, path: Element[]): Record<string, unknown> {

@@ -1,11 +1,11 @@
-import { native } from "../core/elements.js";
+import { native } from "../../core/elements.js";
+import { ancestry, within, wordsOf } from "../attributes.js";
+import { ModuleError } from "../errors.js";
+import type { Page } from "../life/page.js";
+import type { Roots } from "../life/roots.js";
 import { type Action, parseAction } from "./action.js";
-import { ancestry, within, wordsOf } from "./attributes.js";
 import { Dispatcher } from "./dispatcher.js";
-import { ModuleError } from "./errors.js";
 import { GlobalActions } from "./global-actions.js";
-import type { Page } from "./page.js";
-import type { Roots } from "./roots.js";
 
 /** Listens at the top of the page for the events that `data-actions` names. */
 export class Actions {

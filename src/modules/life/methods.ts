@@ -1,4 +1,4 @@
-import { Module } from "./module.js";
+import { Module } from "../module.js";
 
 /** Gives the method that markup may call by a name, bound to its module. */
 export type Methods = (name: string) => ((...args: unknown[]) => unknown) | undefined;

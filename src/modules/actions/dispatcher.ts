@@ -1,11 +1,11 @@
-import { native } from "../core/elements.js";
-import { quote } from "../core/errors.js";
+import { native } from "../../core/elements.js";
+import { quote } from "../../core/errors.js";
+import { ancestry, wordsOf } from "../attributes.js";
+import { ModuleError } from "../errors.js";
+import { isReserved } from "../life/methods.js";
+import type { Mount } from "../life/mount.js";
+import type { Page } from "../life/page.js";
 import type { Action } from "./action.js";
-import { ancestry, wordsOf } from "./attributes.js";
-import { ModuleError } from "./errors.js";
-import { isReserved } from "./methods.js";
-import type { Mount } from "./mount.js";
-import type { Page } from "./page.js";
 import { paramsOf } from "./params.js";
 
 /** What one action of one element has to remember. */

@@ -1,7 +1,7 @@
-import { quote } from "../core/errors.js";
-import { entryOf } from "../core/formats.js";
-import { jsonOf, kindOf, prefixed } from "./attributes.js";
-import type { ModuleClass } from "./module.js";
+import { quote } from "../../core/errors.js";
+import { entryOf } from "../../core/formats.js";
+import { jsonOf, kindOf, prefixed } from "../attributes.js";
+import type { ModuleClass } from "../module.js";
 import { staticsOf } from "./registry.js";
 
 const BOOLEANS = { "": true, 1: true, 0: false };

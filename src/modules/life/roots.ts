@@ -1,4 +1,4 @@
-import { native } from "../core/elements.js";
+import { native } from "../../core/elements.js";
 
 /** The nodes under which an application looks for modules. */
 export class Roots {

@@ -1,6 +1,6 @@
-import { native } from "../core/elements.js";
-import { ownClasses } from "../dom/marks.js";
-import { MODULES, ownerOf, within, wordsOf } from "./attributes.js";
+import { native } from "../../core/elements.js";
+import { ownClasses } from "../../dom/marks.js";
+import { MODULES, ownerOf, within, wordsOf } from "../attributes.js";
 import { Mount } from "./mount.js";
 import { RecursionGuard } from "./recursion-guard.js";
 import type { SharedState } from "./shared-state.js";

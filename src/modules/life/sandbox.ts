@@ -1,14 +1,14 @@
-import { findElement, native } from "../core/elements.js";
-import { ignore } from "../core/promises.js";
-import { called, type Data, type DataContext, isAbort } from "../engine/data.js";
-import type { RenderOptions, RenderResult } from "../engine/options.js";
-import type { Target } from "../engine/target.js";
-import { ModuleError, type ModuleErrorCode } from "./errors.js";
-import type { Listener } from "./messages.js";
-import type { Module, ModuleContext } from "./module.js";
+import { findElement, native } from "../../core/elements.js";
+import { ignore } from "../../core/promises.js";
+import { called, type Data, type DataContext, isAbort } from "../../engine/data.js";
+import type { RenderOptions, RenderResult } from "../../engine/options.js";
+import type { Target } from "../../engine/target.js";
+import { ModuleError, type ModuleErrorCode } from "../errors.js";
+import type { Module, ModuleContext } from "../module.js";
+import type { Listener } from "../sharing/messages.js";
+import type { ServiceContext } from "../sharing/services.js";
 import type { Options } from "./options.js";
 import type { RecursionGuard } from "./recursion-guard.js";
-import type { ServiceContext } from "./services.js";
 import type { SharedState } from "./shared-state.js";
 
 /** What a module can do, for as long as it lives. */

@@ -1,4 +1,4 @@
-import { quote } from "../core/errors.js";
+import { quote } from "../../core/errors.js";
 
 /**
  * Your services by name. Declare them once, and `this.service()` is checked in every module.

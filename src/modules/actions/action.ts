@@ -1,4 +1,4 @@
-import { quote } from "../core/errors.js";
+import { quote } from "../../core/errors.js";
 import { type KeyFilter, keyFilterOf } from "./keys.js";
 
 const ACTION = /^(?:(.+?)(?:@(\w+))?->)?([^>]+)\.([^.:]+)((?::[^:]*)*)$/;

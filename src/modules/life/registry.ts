@@ -1,7 +1,7 @@
-import { quote } from "../core/errors.js";
-import { Once } from "../core/promises.js";
-import { Module, type ModuleClass } from "./module.js";
-import { choices } from "./services.js";
+import { quote } from "../../core/errors.js";
+import { Once } from "../../core/promises.js";
+import { Module, type ModuleClass } from "../module.js";
+import { choices } from "../sharing/services.js";
 
 /** A module whose code is loaded when an element first needs it. See {@link lazy}. */
 export interface LazyModule {
