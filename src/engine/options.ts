@@ -38,6 +38,8 @@ export interface RenderResult {
   injected: boolean;
   /** Why the `errorView` was rendered, if it was. */
   error?: unknown;
+  /** The failure of a render that was overtaken, and so does not reject. Never an abort. */
+  ignoredError?: unknown;
 }
 
 /** The `detail` of the `viewhound:rendered` event. */

@@ -58,7 +58,7 @@ export class RenderingEngine<Own = NoGlobals> {
 
     const turn = new Turn(findTarget(target, view), { replaces: replacesContent(inject) });
     turn.wait();
-    let rendered: Rendered = { view, html: "" };
+    let rendered: Rendered;
     try {
       rendered = await this.#renderOrExcuse(view, turn.bind(data), options, turn);
       await abortable(turn.ready, signal);
@@ -68,9 +68,12 @@ export class RenderingEngine<Own = NoGlobals> {
       const isOvertaken = !turn.isHeld;
       turn.end();
       if (!isOvertaken || signal?.aborted) throw error;
+      return overtaken(turn.target, error);
     }
     if (turn.isHeld) return this.#place(rendered, turn, inject);
-    return resultOf({ view, html: "error" in rendered ? "" : rendered.html }, turn.target);
+    return "error" in rendered
+      ? overtaken(turn.target, rendered.error)
+      : resultOf(rendered, turn.target);
   }
 
   /** Gives the HTML alone. It needs no DOM. */
@@ -185,4 +188,8 @@ export class RenderingEngine<Own = NoGlobals> {
 
 function resultOf({ view: _, ...rest }: Rendered, element?: Container): RenderResult {
   return { ...rest, element, injected: false };
+}
+
+function overtaken(element: Container, error: unknown): RenderResult {
+  return { html: "", element, injected: false, ...(!isAbort(error) && { ignoredError: error }) };
 }

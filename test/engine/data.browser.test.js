@@ -97,7 +97,7 @@ test("an error view that is still loading is overtaken like any other", async ()
   await engine.render("a", { x: "new" }, target);
   await source.answer("oops", "failed");
   expect([await stale, target.innerHTML]).toEqual([
-    { html: "", element: target, injected: false },
+    { html: "", element: target, injected: false, ignoredError: new Error("old") },
     "new",
   ]);
 });

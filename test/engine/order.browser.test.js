@@ -156,3 +156,16 @@ test("an inject function that rejects fails its render, and frees the target", a
   await engine.render("v", "b", root);
   expect([code, root.innerHTML]).toEqual(["render-failed", "b"]);
 });
+
+test("an overtaken render whose save fails has the failure as ignoredError, but not an abort", async () => {
+  const engine = engineOf({ a: "{{x}}" });
+  const [root, save, cancelled] = [mount(), deferred(), deferred()];
+  const stale = [save, cancelled].map(({ promise }) => engine.render("a", promise, root));
+  await engine.render("a", { x: "new" }, root);
+  const failure = new Error("not saved");
+  save.reject(failure);
+  cancelled.reject(new DOMException("enough", "AbortError"));
+  const result = { html: "", element: root, injected: false };
+  expect(await Promise.all(stale)).toStrictEqual([{ ...result, ignoredError: failure }, result]);
+  expect(root.innerHTML).toBe("new");
+});
