@@ -22,6 +22,8 @@ export interface ViewErrorDetails {
   url?: string;
   /** The HTTP status of the last answer. */
   status?: number;
+  /** The JSON of a `Response` that was given as data, and was not `ok`. */
+  body?: unknown;
   /** The line of a syntax error, from 1. */
   line?: number;
   /** The column of a syntax error, from 1. */
@@ -42,11 +44,13 @@ export class ViewError extends Error {
   declare readonly chain: readonly string[];
   declare readonly url: string | undefined;
   declare readonly status: number | undefined;
+  /** The JSON of a `Response` that was given as data, and was not `ok`. */
+  declare readonly body: unknown;
   declare readonly line: number | undefined;
   declare readonly column: number | undefined;
 
   constructor(code: ViewErrorCode, reason: string, details: ViewErrorDetails = {}) {
-    const { chain = [], url, status, line, column, cause } = details;
+    const { chain = [], url, status, body, line, column, cause } = details;
     const view = chain.at(-1);
     const subject = `${chain.length > 1 ? "Partial" : "View"} ${quote(view)} ${HEADLINES[code]}`;
     const place = line ? ` at line ${line}, column ${column}` : "";
@@ -54,7 +58,7 @@ export class ViewError extends Error {
       view === undefined ? reason : `${subject}${place}${trail(chain)}: ${reason}`,
       cause === undefined ? {} : { cause },
     );
-    Object.assign(this, { code, reason, view, chain, url, status, line, column });
+    Object.assign(this, { code, reason, view, chain, url, status, body, line, column });
   }
 }
 
@@ -72,9 +76,9 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** For an error that no caller can be given. Node and some test DOMs have no `reportError`. */
+/** For an error that no caller can be given. Outside a page, `reportError` may end the process. */
 export function report(error: unknown): void {
-  (globalThis.reportError ?? console.error)(error);
+  ((globalThis.document && globalThis.reportError) || console.error)(error);
 }
 
 /** Any thrown value as a ViewError with more details. `code` is for values that have none. */
