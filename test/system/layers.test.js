@@ -5,6 +5,7 @@ import { root } from "../../scripts/run.js";
 
 const LAYERS = [
   "core",
+  "escape",
   "sources",
   "providers",
   "resolver",
