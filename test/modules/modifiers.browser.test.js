@@ -62,13 +62,9 @@ test.each(["shown.bs.modal", "app:saved", "click.enter"])(
 );
 
 test.each([
-  ["keydown.entr->x.go", "key filter"],
-  ["keyup.a+b->x.go", "key filter"],
-  ["keyup.->x.go", "key filter"],
   ["x.go:prevnt", "modifier"],
   ["x.go:debounce", "modifier"],
   ["x.go:debounce(soon)", "modifier"],
-  ["resize@body->x.go", "@window"],
   ["keyup->x#go", "form"],
   ["keyup=>x.go", "form"],
   ["->x.go", "form"],
@@ -83,8 +79,8 @@ test.each([
   expect(errors).toMatchObject(fault);
 });
 
-test.each(["update", "publish"])("the name %s is reserved", async (name) => {
-  const { $, calls, errors } = await withAction(`x.${name}`);
+test("the name publish is reserved", async () => {
+  const { $, calls, errors } = await withAction("x.publish");
   $("p").click();
   expect([calls, errors[0].message]).toEqual([[], expect.stringContaining("reserved")]);
 });

@@ -1,26 +1,24 @@
 import { native } from "../../core/elements.js";
 import { ancestry, within, wordsOf } from "../attributes.js";
-import { ModuleError } from "../errors.js";
+import type { ModuleError } from "../errors.js";
 import type { Page } from "../life/page.js";
 import type { Roots } from "../life/roots.js";
-import { type Action, parseAction } from "./action.js";
+import { type Action, actionOf } from "./action.js";
 import { Dispatcher } from "./dispatcher.js";
 import { GlobalActions } from "./global-actions.js";
 
 /** Listens at the top of the page for the events that `data-actions` names. */
 export class Actions {
   readonly #roots: Roots;
-  readonly #report: (error: ModuleError) => void;
   readonly #dispatcher: Dispatcher;
   readonly #global: GlobalActions;
   readonly #trees = new Set<EventTarget>();
   readonly #types = new Set(["click", "submit", "change"]);
-  /** The words of each element that have been reported as malformed. */
-  readonly #reported = new WeakMap<Element, string[]>();
+  /** The actions with a fault, until the modules around them are there to be asked. */
+  readonly #suspects: [Action, Element][] = [];
 
   constructor(page: Page, roots: Roots, report: (error: ModuleError) => void) {
     this.#roots = roots;
-    this.#report = report;
     this.#dispatcher = new Dispatcher(page, report);
     this.#global = new GlobalActions(this.#dispatcher, (element) => roots.covers(element));
   }
@@ -43,10 +41,10 @@ export class Actions {
     for (const element of within(node, "[data-actions]")) {
       const text = native(element).getAttribute("data-actions");
       if (settled.has(text)) continue;
-      const actions = this.#actionsOf(element);
-      if (!this.#reported.has(element) && !text?.includes("@") && this.#roots.covers(element))
-        settled.add(text);
-      for (const action of actions) {
+      settled.add(text);
+      for (const action of actionsOf(element)) {
+        if (action.fault || action.place) settled.delete(text);
+        if (action.fault) this.#suspects.push([action, element]);
         if (action.place) this.#global.add(element, action);
         else if (action.type) this.#addType(action.type);
       }
@@ -55,20 +53,9 @@ export class Actions {
 
   /** To be called when the modules have followed a change of the page. */
   settle(): void {
+    for (const [action, element] of this.#suspects.splice(0))
+      if (this.#roots.covers(element)) this.#dispatcher.vet(action, ancestry(element));
     this.#global.settle();
-  }
-
-  #actionsOf(element: Element): Action[] {
-    return wordsOf(element, "data-actions").flatMap((word) => {
-      const action = parseAction(word);
-      if (typeof action !== "string") return action;
-      const reported = this.#reported.get(element) ?? [];
-      if (!reported.includes(word) && this.#roots.covers(element)) {
-        this.#reported.set(element, [...reported, word]);
-        this.#report(new ModuleError("action", action, word, element));
-      }
-      return [];
-    });
   }
 
   #addType(type: string): void {
@@ -91,7 +78,7 @@ export class Actions {
     const passed = event.bubbles ? path : path.slice(0, 1);
     // Chosen before any method runs, as a method may take elements out of the page.
     for (const element of passed.filter((node) => this.#isOurs(node, event))) {
-      for (const action of this.#actionsOf(element)) {
+      for (const action of actionsOf(element)) {
         if (!action.place)
           this.#dispatcher.dispatch(action, event, path.slice(path.indexOf(element)));
       }
@@ -114,4 +101,15 @@ export class Actions {
     const tree = native(node).getRootNode();
     return tree === currentTarget || !(native(tree).isConnected || this.#trees.has(tree));
   }
+}
+
+/** An event may be named `keyup.end` or `cart@window`, so such a word is read both ways. */
+function actionsOf(element: Element): Action[] {
+  return wordsOf(element, "data-actions").flatMap((word) => {
+    const action = actionOf(word);
+    const { event, type } = action;
+    return event === type
+      ? action
+      : [action, { ...action, type: event, keys: undefined, place: undefined }];
+  });
 }

@@ -11,6 +11,7 @@ import { paramsOf } from "./params.js";
 /** What one action of one element has to remember. */
 interface Memory {
   hasFired?: boolean;
+  isReported?: boolean;
   cancel?: () => void;
 }
 
@@ -36,20 +37,27 @@ export class Dispatcher {
     return mount;
   }
 
+  /** Reports an action that looks malformed, unless it has a method, or may yet get one. */
+  vet(action: Action, path: Element[]): void {
+    const mount = this.mountFor(action, path);
+    if (mount?.hasBegun && !mount.method(action.call)) this.#refuse(action, path, "");
+  }
+
   dispatch(action: Action, event: Event, path: Element[]): void {
     const element = path[0] as Element;
-    const { flags, debounce, keys, type = defaultEvent(element) } = action;
+    const { keys, type = defaultEvent(element) } = action;
     if (type !== event.type || keys?.(event as KeyboardEvent) === false) return;
-    if (flags.includes("self") && event.target !== element) return;
     const memory = this.#memoryOf(element, action);
-    if (memory.hasFired) return;
-    const mount = this.mountFor(action, path);
+    const mount = !memory.hasFired && this.mountFor(action, path);
     if (!mount) return;
 
-    if (flags.includes("prevent")) event.preventDefault();
-    if (flags.includes("stop")) event.stopPropagation();
+    // A method may be named "timer:stop".
+    const modifiers = mount.method(action.call) ? [] : action.modifiers;
+    if (modifiers.includes("self") && event.target !== element) return;
+    if (modifiers.includes("prevent")) event.preventDefault();
+    if (modifiers.includes("stop")) event.stopPropagation();
     const fire = (): void => {
-      memory.hasFired = flags.includes("once");
+      memory.hasFired = modifiers.includes("once");
       const deliver = (): void => this.#deliver(action, event, path, mount);
       if (mount.isStarting && mount.isLate) mount.waiting.push(deliver);
       else deliver();
@@ -58,12 +66,13 @@ export class Dispatcher {
     // By the time the method runs, it is too late for it to keep the browser from leaving.
     if (mount.isStarting && mount.isLate && !action.place && wouldLeave(type, element))
       event.preventDefault();
-    if (debounce === undefined) {
+    const debounce = modifiers.join().match(/\d+/g)?.pop();
+    if (!debounce) {
       fire();
       return;
     }
     memory.cancel?.();
-    memory.cancel = delay(debounce, mount.sandbox.signal, () => {
+    memory.cancel = delay(Number(debounce), mount.sandbox.signal, () => {
       const isThere = ancestry(element).includes(mount.element);
       if (isThere && wordsOf(element, "data-actions").includes(action.word)) fire();
     });
@@ -72,7 +81,7 @@ export class Dispatcher {
   #deliver(action: Action, event: Event, path: Element[], mount: Mount): void {
     if (!mount.hasBegun) return;
     const { method } = action;
-    const call = mount.methods.map((methods) => methods(method)).find(Boolean);
+    const call = mount.method(action.call) ?? mount.method(method);
     const inside = path.slice(0, path.indexOf(mount.element) + 1);
     if (call) mount.call("action", () => call(event, path[0], paramsOf(action, inside)));
     else if (isReserved(method))
@@ -91,8 +100,12 @@ export class Dispatcher {
     return memory;
   }
 
-  #refuse({ word, id }: Action, [element]: Element[], problem: string): void {
-    this.#report(new ModuleError("action", `${quote(word)} ${problem}.`, id, element));
+  #refuse(action: Action, path: Element[], problem: string): void {
+    const { word, id, fault } = action;
+    const memory = this.#memoryOf(path[0] as Element, action);
+    if (memory.isReported) return;
+    memory.isReported = !!fault;
+    this.#report(new ModuleError("action", `${quote(word)} ${fault ?? problem}.`, id, path[0]));
   }
 }
 

@@ -4,7 +4,7 @@ import { Module } from "../module.js";
 export type Methods = (name: string) => ((...args: unknown[]) => unknown) | undefined;
 
 export function isReserved(name: string): boolean {
-  return name in Module.prototype || name === "update";
+  return name in Module.prototype;
 }
 
 /**

@@ -18,13 +18,13 @@ export class Mount {
   state: State = "asleep";
   /** The module, then its behaviors. */
   instances: Module[] = [];
-  methods: Methods[] = [];
   /** Called, in order, once the start has succeeded or failed. */
   readonly waiting: (() => void)[] = [];
   /** Whether it slept or had code to load. Its actions then wait until it has started. */
   isLate = false;
   readonly sandbox: Sandbox;
   readonly #shared: SharedState;
+  #methods: Methods[] = [];
   #parts: ModuleClass[] = [];
   #sleep: AbortController | undefined;
   #isPrompted = false;
@@ -139,6 +139,11 @@ export class Mount {
     if (hasBegun) this.#announce("stopped");
   }
 
+  /** The method that markup may call by this name: the module's, or else a behavior's. */
+  method(name: string): ReturnType<Methods> {
+    return this.#methods.map((methods) => methods(name)).find(Boolean);
+  }
+
   /** Runs the module's own code, whose faults go to `onError`. */
   call(code: ModuleErrorCode, work: () => unknown): void {
     attempt(work, (error) => this.sandbox.report(code, error));
@@ -172,7 +177,7 @@ export class Mount {
       this.#readOptions(this.#parts, checkRequired);
       if (this.isOver) return;
       this.instances = this.#parts.map((Part) => new Part(this.sandbox));
-      this.methods = this.instances.map(methodsOf);
+      this.#methods = this.instances.map(methodsOf);
       this.#enter("created");
     } catch (error) {
       this.#fail("start", error);
@@ -199,7 +204,7 @@ export class Mount {
     this.#sleep?.abort();
     if (this.isOver) {
       this.instances = [];
-      this.methods = [];
+      this.#methods = [];
       this.guard.end();
       this.sandbox.end();
       for (const instance of this.#begun.splice(0)) this.call("stop", () => instance.stop());

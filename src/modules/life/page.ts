@@ -9,6 +9,8 @@ import type { SharedState } from "./shared-state.js";
 export class Page {
   readonly #shared: SharedState;
   readonly #mounts = new Map<Element, Mount[]>();
+  /** The classes that this application added. Only those are taken away again. */
+  readonly #classes = new WeakMap<Element, string[]>();
 
   constructor(shared: SharedState) {
     this.#shared = shared;
@@ -73,16 +75,15 @@ export class Page {
       ...(isStarting || sandbox.renders > 0 ? ["loading"] : []),
     ]);
     const { classList } = native(element);
-    // Only classes that we added are taken away again.
-    const ours = ownClasses.get(element) ?? [];
+    const ours = this.#classes.get(element) ?? [];
     const stale = ours.filter((name) => !wanted.includes(name));
     const fresh = wanted.filter((name) => !classList.contains(name));
     if (stale.length > 0) classList.remove(...stale);
     if (fresh.length > 0) classList.add(...fresh);
-    ownClasses.set(
-      element,
-      wanted.filter((name) => ours.includes(name) || fresh.includes(name)),
-    );
+    const kept = wanted.filter((name) => ours.includes(name) || fresh.includes(name));
+    const others = ownClasses.get(element)?.filter((name) => !ours.includes(name)) ?? [];
+    this.#classes.set(element, kept);
+    ownClasses.set(element, [...others, ...kept]);
   }
 
   /** A module that arrived together with its parent was not made by it. */

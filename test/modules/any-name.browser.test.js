@@ -1,0 +1,77 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { parseAction } from "../../src/modules/actions/action.js";
+import { Application, lazy, Module } from "../../src/modules/index.js";
+import { started } from "../support/dom.js";
+import { tick } from "../support/views.js";
+
+/** Fires `type` twice at an action, and gives how often its method ran, with the faults. */
+async function fired(type, name, method, wrap = (Class) => Class) {
+  let calls = 0;
+  class X extends Module {
+    [method]() {
+      calls++;
+    }
+  }
+  const { app, root, errors } = await started("", { modules: { [name]: wrap(X) } });
+  const element = root.appendChild(document.createElement("p"));
+  Object.assign(element.dataset, { modules: name, actions: `${type}->${name}.${method}` });
+  for (const _ of [1, 2]) {
+    await tick();
+    element.dispatchEvent(new Event(type, { bubbles: true }));
+  }
+  app.stop();
+  root.remove();
+  return [calls, errors];
+}
+
+test.each([
+  ["click", "cart", "update"],
+  ["cart@saved", "x", "go"],
+  ["cart@window", "x", "go"],
+  ["keyup.search", "x", "go"],
+  ["keyup.end", "x", "go"],
+  ["keyup.a+b", "x", "go"],
+  ["keyup.", "x", "go"],
+  ["click", "shop>cart", "go"],
+  ["click", "x", "item:add"],
+  ["click", "x", "play:once"],
+])("the event %s calls %s.%s, also if that is lazy", async (...names) => {
+  expect(await fired(...names)).toEqual([2, []]);
+  expect(await fired(...names, (Class) => lazy(async () => Class))).toEqual([2, []]);
+});
+
+test("events, modules and methods may have any name", async () => {
+  const pieces = ["keyup", "window", "once", "end", "a", "@", ":", ">", "+", "(1)"];
+  const nameOf = (...more) =>
+    fc
+      .array(fc.constantFrom(...pieces, ...more), { minLength: 1, maxLength: 4 })
+      .map((parts) => parts.join(""));
+  await fc.assert(
+    fc.asyncProperty(nameOf("."), nameOf("."), nameOf(), async (...names) => {
+      expect(await fired(...names)).toEqual([2, []]);
+    }),
+    { seed: 1, numRuns: 60 },
+  );
+});
+
+test.each([
+  ["keydown.entr->x.go", 'unknown key filter "entr"'],
+  ["keyup.a+b->x.go", "key filter"],
+  ["keyup.->x.go", "key filter"],
+  ["resize@body->x.go", "@window"],
+  ["x.go:prevnt", "modifier"],
+])("tools are told that %s is probably a mistake", (word, reason) => {
+  expect(parseAction(word)).toContain(reason);
+});
+
+test("an application leaves the classes of another one alone", async () => {
+  const { $ } = await started('<p data-modules="a b"></p>', {
+    modules: { a: class extends Module {} },
+  });
+  const other = new Application({ modules: { b: class extends Module {} }, onError() {} });
+  await other.start($("p"));
+  expect($("p").className).toBe("module a b");
+  other.stop();
+  expect($("p").className).toBe("module a");
+});
