@@ -19,7 +19,7 @@ export const types: Command = {
     if (problems.length > 0)
       throw new Error(`${count(problems.length, "problem")}; nothing was written.`);
 
-    const text = declarationsOf(survey, options);
+    const text = declarationsOf(survey, options, ".");
     if (flags.check) {
       const written = await readFile(out, "utf8").catch(() => undefined);
       // Git may have checked it out with other line endings.

@@ -5,6 +5,7 @@
  *
  *     ["=", name, place, never]        a value, or the name of a dynamic partial
  *     ["#", name, place, tags]         a section; "^" if it is inverted
+ *     ["#?", name, place, tags]        one whose name the data may lack; "^?" if it is inverted
  *     [">", view, overrides, never]    a partial or a parent; "@" if it can reach itself
  *     ["$", block, never, tags]        a block
  *
@@ -41,10 +42,20 @@ type Visit<Templates, Tag, Scopes, Blocks, Entered> = Tag extends [
   infer Detail,
   infer Body,
 ]
-  ? Kind extends "=" | "#" | "^"
+  ? Kind extends "=" | "#" | "^" | "#?" | "^?"
     ? `${Kind}${IsText<Innermost<Scopes>, Name>}` extends "=true"
       ? never
-      : Use<Kind, LookUp<Name, Scopes>, Detail & string, Name, Body, Scopes, Blocks>
+      : Kind extends `${infer Sigil}?`
+        ? Use<
+            Sigil,
+            LookUp<Name, Scopes> | [undefined],
+            Detail & string,
+            Name,
+            Body,
+            Scopes,
+            Blocks
+          >
+        : Use<Kind, LookUp<Name, Scopes>, Detail & string, Name, Body, Scopes, Blocks>
     : Kind extends "$"
       ? Block<Extract<Blocks, [Name, unknown, unknown]>, Body, Scopes, Blocks>
       : Name extends keyof Templates

@@ -15,7 +15,7 @@ export interface Views {}
 // biome-ignore lint/suspicious/noEmptyInterface: declarations merge into it
 export interface Globals {}
 
-/** What `viewhound types` found in the configuration: `extension`, `globals` and `hasAliases`. */
+/** What `viewhound types` found in the configuration: `extension`, `globals` and the aliases. */
 // biome-ignore lint/suspicious/noEmptyInterface: declarations merge into it
 export interface ViewSetup {}
 
@@ -44,7 +44,7 @@ export type Passed<Rest, Plain, OptionsAt extends keyof Plain> = keyof Views ext
  */
 type Verdict<Found> = {
   // The names are there for the editor to complete.
-  right: keyof Views | (string & {});
+  right: keyof Views | keyof Aliases | (string & {});
   wrong: Found | (Found extends `there is no view ${string}` ? keyof Views : never);
 }[Outcome<
   [Found] extends [infer Known extends string] ? ([Known] extends [never] ? string : Known) : string
@@ -56,7 +56,8 @@ type Sentences<Name extends string, Data, Options, Own> = Name extends unknown
   ? // A name that is `string`, or a pattern, may be any view.
     Record<never, never> extends Record<Name, unknown>
     ? never
-    : Spelling<Name> extends infer Key extends keyof Views
+    : Spelling<Name extends keyof Aliases ? Aliases[Name] : Name> extends infer Key extends
+          keyof Views
       ? Faults<
           Views,
           Views[Key],
@@ -72,6 +73,9 @@ type Sentences<Name extends string, Data, Options, Own> = Name extends unknown
         ? never
         : `there is no view "${Name}"`
   : never;
+
+/** The names that `resolveName` is known to turn into those of other views. */
+type Aliases = ViewSetup extends { aliases: infer Known } ? Known : Record<never, never>;
 
 type Spelling<Name> = Name extends keyof Views
   ? Name

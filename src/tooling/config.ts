@@ -16,7 +16,13 @@ export interface Config
   extends ViewResolverOptions,
     RenderingEngineOptions,
     Omit<ViewServerOptions, "cache">,
-    CheckOptions {}
+    CheckOptions {
+  /**
+   * For `viewhound types`: the data may lack the name of a section, as it often does with a flag.
+   * @default false
+   */
+  optionalSections?: boolean;
+}
 
 const FILES = ["viewhound.config.js", "viewhound.config.mjs"];
 const KNOWN_EXTENSIONS = [...HANDLEBARS_EXTENSIONS, ".mustache", ".mst", ".ms", ".stache", ".html"];
@@ -57,6 +63,7 @@ const KEYS: Record<keyof Config, 0> = {
   cacheControl: 0,
   cors: 0,
   allowMissing: 0,
+  optionalSections: 0,
 };
 
 /** The configuration file: the one that is named, else the one in `root`, if there is one. */

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { OutlineTag } from "../core/template.js";
+import { aliasesOf } from "./aliases.js";
 import { writeWhole } from "./build.js";
 import type { Checked, Survey } from "./check.js";
 import type { Config } from "./config.js";
@@ -15,11 +16,14 @@ export function typesFilesIn(root: string): string[] {
 }
 
 export async function refreshTypes(root: string, survey: Survey, config: Config): Promise<void> {
-  for (const path of typesFilesIn(root)) await writeWhole(path, declarationsOf(survey, config));
+  for (const path of typesFilesIn(root))
+    await writeWhole(path, declarationsOf(survey, config, root));
 }
 
-/** The declarations that have `tsc` check each render. The same views give the same text. */
-export function declarationsOf({ templates, files, views }: Survey, config: Config): string {
+/** The declarations that have `tsc` check each render. `root` is the project that has the calls. */
+export function declarationsOf(survey: Survey, config: Config, root?: string): string {
+  const { templates, files, views } = survey;
+  const optional = config.optionalSections ? "?" : "";
   const recursive = cyclic(
     new Map([...templates].map(([name, { partials }]) => [name, [...partials.values()]])),
   );
@@ -42,7 +46,7 @@ export function declarationsOf({ templates, files, views }: Survey, config: Conf
       const { sigil, name: written, children = [] } = tag;
       if (sigil === "" || sigil === "&") return `["=", ${quoted(written)}, ${place(tag)}, never]`;
       if (sigil === "#" || sigil === "^")
-        return `["${sigil}", ${quoted(written)}, ${place(tag)},${body(children, indent)}]`;
+        return `["${sigil}${optional}", ${quoted(written)}, ${place(tag)},${body(children, indent)}]`;
       if (sigil === "$") return `["$", ${quoted(written)}, never,${body(children, indent)}]`;
       if (sigil !== ">" && sigil !== "<") return [];
 
@@ -67,6 +71,9 @@ export function declarationsOf({ templates, files, views }: Survey, config: Conf
     const checked = templates.get(name);
     return `    ${quoted(name)}:${checked ? typeOf(name, checked) : " never"};`;
   });
+  const aliases = aliasesOf(survey, root).map(
+    ([alias, name]) => `\n      ${quoted(alias)}: ${quoted(name)};`,
+  );
   return `// Written by \`viewhound types\`. Do not edit it.
 /* eslint-disable */
 import "viewhound";
@@ -74,7 +81,7 @@ import "viewhound";
 declare module "viewhound" {
   interface ViewSetup {
     extension: ${quoted(views.extension)};
-    hasAliases: ${!!config.resolveName};
+    hasAliases: ${!!config.resolveName};${aliases.length > 0 ? `\n    aliases: {${aliases.join("")}\n    };` : ""}
     globals: {${globalsOf(config.globals).join("")} };
   }
   interface Views {

@@ -18,7 +18,8 @@ async function verdicts(compiler, views, lines, config = {}, more = {}) {
   const dir = folderOf(
     Object.fromEntries(Object.entries(views).map(([name, text]) => [`${name}.tpl`, text])),
   );
-  const declarations = declarationsOf(new Survey({ ...config, dir }), config);
+  const root = folderOf({ "src/a.ts": lines.join("\n") });
+  const declarations = declarationsOf(new Survey({ ...config, dir }), config, root);
   const files = { "views.d.ts": declarations, "a.ts": [HEAD, ...lines].join("\n") };
   const options = { types: [], skipLibCheck: false, noErrorTruncation: true, ...more };
   const errors = (await typeCheck(files, options, compiler))
@@ -150,6 +151,24 @@ describe.each(["typescript", "typescript5"])("%s", (compiler) => {
     ]);
   });
 
+  test("a view is checked under each alias, and with optionalSections a flag may be absent", async () => {
+    const short = { start: "dot", v: "plain" };
+    const resolveName = (name) => short[name] ?? name.replace(/^@/, "post/");
+    const rows = [
+      ['e.render("start", { a: { b: { c: 1 } } }); e.render("v"); e.render("in/the/page")', ""],
+      ['e.render("start", {})', 'dot.tpl:1:1: the data has no "a.b.c"'],
+      ["e.renderToString('@tree', {})", 'post/tree.tpl:1:1: the data has no "name"'],
+      ['e.render("@tree", { name: "" }); e.render("sec", {}); e.render("not", { a: 1 })', ""],
+      ['e.render("sec", { s: [{ b: 1 }] })', 'sec.tpl:1:7: the data has no "a"'],
+      ['e.render("not", {})', 'not.tpl:1:7: the data has no "a"'],
+      ['e.render("items", {})', 'no "s.'],
+    ];
+    const lines = rows.map(([line]) => line);
+    expect(await verdicts(compiler, VIEWS, lines, { resolveName, optionalSections: true })).toEqual(
+      rows.map(([, words]) => words && expect.stringContaining(words)),
+    );
+  });
+
   test("the check holds without strict null checks", async () => {
     const lines = [
       'e.render("v", { a: 1 }); e.render("own", undefined, null, { globals: { mine: 1 } })',
@@ -213,6 +232,19 @@ test("for Handlebars only names are checked, and with aliases only the data", as
     expect.stringContaining('no "a"'),
     "",
   ]);
+});
+
+test("types finds aliases in the configuration, the views' names and the calls, but not in a build", async () => {
+  const cwd = folderOf({
+    "viewhound.config.mjs": `const short = { home: "pages/start" };
+      export default { resolveName: (name) => short[name] ?? "pages/" + name.replace(/^[@~]/, "") };`,
+    "views/pages/start.tpl": "",
+    "src/app.ts": 'pages.send(response, "@start", {}); e.render("@gone")',
+    "dist/app.js": 'e.render("~start")',
+  });
+  await cli(["types"], { cwd });
+  const text = readFileSync(join(cwd, "viewhound-views.d.ts"), "utf8");
+  expect(text.match(/[^"]+(?=": "pages\/start")/g)).toEqual(["@start", "home", "start"]);
 });
 
 test("the same folder gives the same bytes, and --check tells a stale file", async () => {
