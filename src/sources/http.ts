@@ -4,6 +4,7 @@ import { BUNDLE_FACTOR, type Limits } from "../core/limits.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
 import { Once } from "../core/promises.js";
 import type { LoadedText, LoadOptions, Source } from "../core/source.js";
+import { parseUrl } from "../core/urls.js";
 import { download } from "./download.js";
 import type { RequestOptions } from "./options.js";
 
@@ -183,13 +184,13 @@ export class HttpSource implements Source {
   }
 
   #absolute(location: string | URL): string {
-    if (!URL.canParse(location, this.#page)) {
+    const url = parseUrl(location, this.#page);
+    if (!url) {
       throw new ViewError(
         "load-failed",
         `${quote(location)} is not a URL. Without a page, set an absolute "baseUrl".`,
       );
     }
-    const url = new URL(location, this.#page);
     const { version } = this.#options;
     if (version !== undefined) url.searchParams.set("v", `${version}`);
     return url.href;
