@@ -1,40 +1,18 @@
 import Mustache from "mustache";
 import { positionOf, ViewError } from "../core/errors.js";
-import { DEFAULT_LIMITS, limitError } from "../core/limits.js";
+import { DEFAULT_LIMITS } from "../core/limits.js";
 import type { Provider, RenderContext, Template } from "../core/template.js";
 import { parse } from "./mustache/parse.js";
 import { type Delimiters, findTags } from "./mustache/tags.js";
+import { PartialCall, type Token, tokensOf, writerOf } from "./mustache-js/writer.js";
 
 // The package's parser makes a token of each character, and is quadratic in the spaces of a tag.
 const MAX_LENGTH = 262_144;
+const MAX_INDENTED_LENGTH = 2 * MAX_LENGTH;
 const MAX_SPACES = 1000;
 // A recursive partial has another indentation on each level, and is parsed once for each.
 const KEPT_INDENTATIONS = 32;
-
-type Token = [type: string, value: string, start: number, end: number, ...rest: unknown[]];
-
-/** The package's `Writer`, of which its types tell only a part. */
-interface Writer {
-  templateCache: undefined;
-  parse(text: string, tags: Delimiters): Token[];
-  indentPartial(text: string, indentation: string, followsText: boolean): string;
-  renderTokens(
-    tokens: Token[],
-    scope: Mustache.Context,
-    context: RenderContext,
-    text: string,
-  ): string;
-  renderPartial(token: Token, scope: Mustache.Context, context: RenderContext): string;
-}
-
-/** What a partial gets from the template that includes it. */
-class PartialCall {
-  constructor(
-    readonly scope: Mustache.Context,
-    readonly token: Token,
-    readonly writer: Writer,
-  ) {}
-}
+const ADVICE = "which is too slow for the mustache package. Use mustache() for it.";
 
 /**
  * The `mustache` package itself, so that its lookup rules, `Mustache.escape` and `Mustache.tags`
@@ -47,7 +25,7 @@ export function mustacheJs(): Provider {
       refuseSlow(text, tags);
       // For errors that point at the tag to mend, and for the limit on depth.
       const outline = parse(text, tags, limits.depth, /[#^]/);
-      const tokens = writerOf(0).parse(text, tags);
+      const tokens = tokensOf(text, tags);
       const includes = includesIn(tokens);
       const indented = new Map([[text, tokens]]);
 
@@ -63,38 +41,21 @@ export function mustacheJs(): Provider {
           if (!(carried instanceof PartialCall)) {
             const globals = context.globals && new Mustache.Context(context.globals);
             const scope = new Mustache.Context(data ?? {}, globals as Mustache.Context);
-            return writerOf(context.limits.outputLength).renderTokens(tokens, scope, context, text);
+            return writerOf(context).renderTokens(tokens, scope, context, text);
           }
           const { scope, token, writer } = carried;
           const [indentation, rank, followsText] = token.slice(4) as [string, number, boolean];
           const source =
             rank === 0 && indentation ? writer.indentPartial(text, indentation, followsText) : text;
-          const parsed = indented.get(source) ?? writer.parse(source, tags);
+          if (source.length > MAX_INDENTED_LENGTH)
+            throw new ViewError("limit", `with its indentation, ${tooLong(MAX_INDENTED_LENGTH)}`);
+          const parsed = indented.get(source) ?? tokensOf(source, tags);
           if (indented.size < KEPT_INDENTATIONS) indented.set(source, parsed);
           return writer.renderTokens(parsed, scope, context, source);
         },
       };
     },
   };
-}
-
-/** A writer that keeps nothing, asks for its partials, and stops at a length. */
-function writerOf(maxLength: number): Writer {
-  const writer = new Mustache.Writer() as unknown as Writer;
-  const { renderTokens } = writer;
-  // The length of all that the open calls have been given by those inside them.
-  let pending = 0;
-  writer.templateCache = undefined;
-  writer.renderPartial = (token, scope, context) =>
-    context.include(token[1], scope.view, new PartialCall(scope, token, writer));
-  writer.renderTokens = (...args) => {
-    const before = pending;
-    const html = renderTokens.apply(writer, args);
-    pending = before + html.length;
-    if (pending > maxLength) throw limitError("outputLength", maxLength);
-    return html;
-  };
-  return writer;
 }
 
 function includesIn(tokens: Token[]): Token[] {
@@ -104,10 +65,12 @@ function includesIn(tokens: Token[]): Token[] {
   });
 }
 
+function tooLong(max: number): string {
+  return `over ${max} characters, ${ADVICE}`;
+}
+
 function refuseSlow(text: string, tags: Delimiters): void {
-  const advice = "which is too slow for the mustache package. Use mustache() for it.";
-  if (text.length > MAX_LENGTH)
-    throw new ViewError("limit", `over ${MAX_LENGTH} characters, ${advice}`);
+  if (text.length > MAX_LENGTH) throw new ViewError("limit", tooLong(MAX_LENGTH));
   for (const { start, end } of findTags(text, tags)) {
     if (
       text
@@ -117,7 +80,7 @@ function refuseSlow(text: string, tags: Delimiters): void {
     )
       throw new ViewError(
         "limit",
-        `a tag has over ${MAX_SPACES} spaces in a row, ${advice}`,
+        `a tag has over ${MAX_SPACES} spaces in a row, ${ADVICE}`,
         positionOf(text, start),
       );
   }

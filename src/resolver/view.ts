@@ -1,4 +1,5 @@
 import { ViewError } from "../core/errors.js";
+import { layered } from "../core/globals.js";
 import { cancellable } from "../core/promises.js";
 import type { Graph, Link, ResolverSettings } from "./graph.js";
 import { type FindPartial, renderPass } from "./inclusion.js";
@@ -92,9 +93,7 @@ export class LinkedView implements View {
 
   #pass(data: unknown, options: ViewRenderOptions | undefined, find: FindPartial): string {
     const settings = this.#views;
-    const globals = options?.globals
-      ? { ...settings.globals, ...options.globals }
-      : settings.globals;
+    const globals = layered(settings.globals, options?.globals);
     return renderPass(this.#root, data, { settings, find, globals, includes: 0 });
   }
 

@@ -19,6 +19,8 @@ test.each([
   ["data that contains itself", "Handlebars", refusedBy("depth")],
   ["the same, in a large indented partial", "Mustache", refusedBy("outputLength")],
   ["lists in lists", "Mustache", refusedBy("outputLength")],
+  ["three loops over 3,000 items", "mustache.js", refusedBy("outputLength")],
+  ["an indented partial of 200 lines that includes itself", "mustache.js", refusedBy("depth")],
   ["a value that is nearly all entities", "Mustache", refusedBy("outputLength")],
   ["2 MiB of the shortest tags", "Mustache", /^done/],
   ["2 MiB of the shortest lines", "Mustache", /^done/],

@@ -4,10 +4,11 @@ import { createServer } from "node:http";
 import { gzipSync } from "node:zlib";
 import { RenderingEngine, ViewResolver } from "../../dist/index.js";
 import { handlebars } from "../../dist/providers/handlebars/index.js";
+import { mustacheJs } from "../../dist/providers/mustache-js.js";
 
 const MiB = 1024 * 1024;
 const [name, language] = process.argv.slice(2);
-const provider = language === "Handlebars" ? handlebars() : undefined;
+const provider = { Handlebars: handlebars, "mustache.js": mustacheJs }[language]?.();
 
 const render = (options, data) =>
   new RenderingEngine(new ViewResolver({ provider, ...options })).renderToString("0", data);
@@ -51,6 +52,10 @@ const CASES = {
     from(() => `${"line\n".repeat(400_000)}{{#next}}\n  {{> 0}}\n{{/next}}`, itself),
   "lists in lists": () =>
     from(() => `${"{{#a}}".repeat(9)}text${"{{/a}}".repeat(9)}`, { a: Array(10).fill(1) }),
+  "three loops over 3,000 items": () =>
+    from(() => `${"{{#a}}".repeat(3)}{{.}},${"{{/a}}".repeat(3)}`, { a: Array(3000).fill(1234) }),
+  "an indented partial of 200 lines that includes itself": () =>
+    from(() => `${"<p>line</p>\n".repeat(200)}{{#next}}\n {{> 0}}\n{{/next}}`, itself),
   "a value that is nearly all entities": () => from(() => "{{a}}", { a: "<".repeat(20 * MiB) }),
   "2 MiB of the shortest tags": () => from(() => fill("{{a}}"), {}),
   "2 MiB of the shortest lines": () => from(() => fill("x\n"), {}),

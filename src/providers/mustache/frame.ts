@@ -48,6 +48,10 @@ export class Frame implements Origin {
     this.output = output;
   }
 
+  get globals(): Record<string, unknown> | undefined {
+    return this.output.globals;
+  }
+
   /** The frame of the partial that a step includes. */
   inner(step: Step): Frame {
     return this.#inner?.[step.index] ?? this.#makeInner(step);

@@ -1,5 +1,6 @@
 import { limitError } from "../../core/limits.js";
 import { compact } from "../../core/strings.js";
+import type { RenderContext } from "../../core/template.js";
 import type { Scope } from "./lookup.js";
 
 /** The HTML of one render, shared by a template and its partials. */
@@ -10,12 +11,14 @@ export class Output {
   scope: Scope;
   /** How many frames this render has kept. */
   frames = 0;
+  readonly globals: Record<string, unknown> | undefined;
   #flushed = "";
   readonly #maxLength: number;
 
-  constructor(scope: Scope, maxLength: number) {
+  constructor(scope: Scope, { globals, limits }: RenderContext) {
     this.scope = scope;
-    this.#maxLength = maxLength;
+    this.globals = globals as Record<string, unknown> | undefined;
+    this.#maxLength = limits.outputLength;
   }
 
   flush(text: string): void {

@@ -1,16 +1,16 @@
 import { escapeHtml } from "../../core/escape.js";
+import { isGuard } from "../../core/globals.js";
 import { CHUNK_LENGTH } from "../../core/strings.js";
 import { Frame, type Inheritance, type Origin } from "./frame.js";
+import { guardOf, isGlobal, isText, type Lambda } from "./helpers.js";
 import { innerScope, lookUp, type Scope } from "./lookup.js";
 import { Output } from "./output.js";
 import { compile, type Program, type Step } from "./steps.js";
 import type { Delimiters } from "./tags.js";
 
-type Lambda = (this: unknown, ...args: unknown[]) => unknown;
-
 /** Renders a program into a string of its own. */
 export function render(program: Program, scope: Scope, origin: Origin): string {
-  const output = new Output(scope, origin.context.limits.outputLength);
+  const output = new Output(scope, origin.context);
   return output.finish(enter(program, scope, new Frame(origin, output), ""));
 }
 
@@ -42,8 +42,10 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
         html += escapeHtml(value);
         continue;
       }
+      if (kind === "section" && mayBeGuard(step, frame))
+        value = guardOf(step.name, step.path, scope) ?? value;
       if (typeof value === "function") value = call(value as Lambda, step, scope, frame);
-      step.check?.(value, scope);
+      step.check?.(value, scope, frame.globals);
       if (kind === "section") {
         if (value) html = section(step, value, scope, frame, html);
       } else if (kind === "inverted") {
@@ -59,6 +61,11 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
   return html;
 }
 
+/** Spares all other sections the search for one. */
+function mayBeGuard({ name, isGuard: isNamedSo }: Step, { globals }: Frame): boolean {
+  return isNamedSo || (globals !== undefined && isGuard(name, globals[name]));
+}
+
 function escaped(value: unknown, { settings }: Frame): string {
   if (settings.escape !== undefined) return settings.escape(value);
   return typeof value === "number" ? `${value}` : escapeHtml(value);
@@ -71,11 +78,7 @@ function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: s
     }
     return html;
   }
-  if (typeof value === "function") {
-    const expand = (text: string): string =>
-      renderText(text, frame.settings.delimiters, step, scope, frame);
-    return html + (value.call(scope.data, sectionText(step, frame), expand) ?? "");
-  }
+  if (typeof value === "function") return html + (apply(value as Lambda, step, scope, frame) ?? "");
   return run(step.body, value === true ? scope : innerScope(value, scope), frame, html);
 }
 
@@ -102,10 +105,16 @@ function block(step: Step, scope: Scope, frame: Frame, html: string): string {
 /** The value that a function in the data stands for. */
 function call(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
   // A global that takes the section's text need not be wrapped in a function that gives it.
-  const globals = frame.context.globals as Record<string, unknown> | undefined;
   const { parsesLambdas } = frame.settings;
-  const isHelper = step.kind === "section" && globals?.[step.name] === lambda;
-  if (isHelper && lambda.length > (parsesLambdas ? 1 : 0)) return lambda;
+  const isHelper =
+    step.kind === "section" &&
+    (isGlobal(step.path, scope, frame.globals) || isGuard(step.name, frame.globals?.[step.name]));
+  if (isHelper && lambda.length > (parsesLambdas ? 1 : 0)) {
+    if (!step.path.next) return lambda;
+    // Under a dotted name it may be a method with an optional argument.
+    const result = apply(lambda, step, scope, frame);
+    if (isText(result)) return (): unknown => result;
+  }
   if (!parsesLambdas || step.kind === "dynamic") return lambda.call(scope.data);
   if (step.kind === "inverted") return true;
   const { section } = step;
@@ -115,6 +124,13 @@ function call(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
   if (typeof value !== "string") return value;
   const html = renderText(value, (section ?? frame.settings).delimiters, step, scope, frame);
   return section ? (): string => html : html;
+}
+
+/** What a lambda makes of its section. */
+function apply(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
+  const expand = (text: string): string =>
+    renderText(text, frame.settings.delimiters, step, scope, frame);
+  return lambda.call(scope.data, sectionText(step, frame), expand);
 }
 
 function sectionText({ section }: Step, { indent }: Frame): string | undefined {

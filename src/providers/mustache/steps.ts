@@ -27,7 +27,7 @@ const KINDS = new Map<string, Kind>([
 ]);
 
 /** Is shown the values of one tag, but for those that plainly are text. */
-export type Check = (value: unknown, scope: Scope) => void;
+export type Check = (value: unknown, scope: Scope, globals: object | undefined) => void;
 /** A tag in the text that a lambda renders stands `within` that lambda's section. */
 type CheckFor = (tag: Tag, path: Path, within?: TagTree) => Check;
 export type Inspector = (text: string, name: string) => CheckFor;
@@ -52,6 +52,8 @@ export class Step {
   readonly kind: Kind;
   readonly name: string;
   readonly path: Path;
+  /** Whether its name ends in `safeUrl`. */
+  readonly isGuard: boolean;
   body = NO_STEPS;
   check: Check | undefined = undefined;
   /** For lambdas: a section's text as written. */
@@ -68,6 +70,7 @@ export class Step {
     this.kind = isDynamic ? "dynamic" : kind;
     this.name = isDynamic ? name.slice(1).trim() : name;
     this.path = this.kind === "text" || this.kind === "include" ? NO_PATH : pathOf(this.name);
+    this.isGuard = name.endsWith("safeUrl");
   }
 }
 

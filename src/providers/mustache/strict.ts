@@ -1,7 +1,9 @@
 import { positionOf, quote, ViewError } from "../../core/errors.js";
+import { isGuard } from "../../core/globals.js";
 import { isThenable } from "../../core/promises.js";
 import { suggester } from "../../core/suggest.js";
-import { isBuiltIn, type Path, type Scope } from "./lookup.js";
+import { isGlobal } from "./helpers.js";
+import { isBuiltIn, lookUp, type Path, rootScope, type Scope } from "./lookup.js";
 import type { TagTree } from "./parse.js";
 import type { Inspector } from "./steps.js";
 import type { Tag } from "./tags.js";
@@ -11,24 +13,39 @@ export interface Finding {
   line: number;
   column: number;
   reason: string;
+  /** The render may well be right, so it goes on. */
+  isDoubt: boolean;
 }
 
-export function refuse({ reason, line, column }: Finding): never {
-  throw new ViewError("render-failed", reason, { line, column });
+const warned = new Set<string>();
+
+export function refuse({ view, reason, line, column, isDoubt }: Finding): void {
+  if (!isDoubt) throw new ViewError("render-failed", reason, { line, column });
+  const warning = `viewhound: ${view}:${line}:${column}: ${reason}`;
+  if (!warned.has(warning)) console.warn(warning);
+  warned.add(warning);
 }
 
-/** Tells of each value that no scope has, and each promise. */
+/** Tells of each value that no scope has, each promise, and each helper that the data hides. */
 export function inspector(tell: (finding: Finding) => void): Inspector {
-  return (text, view) => (tag, path, within) => (value, scope) => {
+  return (text, view) => (tag, path, within) => (value, scope, globals) => {
     const { sigil, name } = tag;
     // Without its global, that section would empty a link in silence.
     const isNeeded = sigil === "" || sigil === "&" || name === "safeUrl";
-    const reason =
+    const fault =
       value === undefined ? absence(name, path, scope, isNeeded) : promiseIn(name, value);
+    const reason = fault ?? (sigil === "#" ? hiding(name, path, scope, globals) : undefined);
     if (!reason) return;
     const { start } = within ? (twinIn(within, tag) ?? within) : tag;
-    tell({ view, reason, ...positionOf(text, start) });
+    tell({ view, reason, isDoubt: !fault, ...positionOf(text, start) });
   };
+}
+
+function hiding(name: string, path: Path, scope: Scope, globals?: object): string | undefined {
+  const helper = globals && lookUp(path, rootScope(globals, undefined));
+  return typeof helper === "function" && !isGuard(name, helper) && !isGlobal(path, scope, globals)
+    ? `the data's ${quote(path.key)} hides the global helper ${quote(name)}. Rename one of them.`
+    : undefined;
 }
 
 /** A lambda gets a copy of its section's text, so the place of a tag is that of its original. */

@@ -1,0 +1,95 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { mustache, safeUrl } from "../../src/index.js";
+import { mustacheJs } from "../../src/providers/mustache-js.js";
+import { engineOf } from "../support/views.js";
+
+const url = "javascript:f()";
+const link = (name) => `{{#${name}}}{{url}}{{/${name}}}`;
+const PROVIDERS = { mustache: mustache(), spec: mustache({ lambdas: "spec" }), js: mustacheJs() };
+
+test.each(
+  ["mustache", "js"].flatMap((language) =>
+    [
+      ["a key of the data", link("safeUrl"), { safeUrl }, { url, safeUrl: true }],
+      ["an empty key", link("safeUrl"), { safeUrl }, { url, safeUrl: null }],
+      ["a method", link("safeUrl"), { safeUrl }, { url, safeUrl: () => true }],
+      ["a row", `{{#rows}}{{> b}}{{/rows}}`, { safeUrl }, { rows: [{ url, safeUrl: [1] }] }],
+      ["an alias", link("link"), { link: safeUrl }, { url, link: true }],
+      ["a dotted name", link("h.safeUrl"), { h: { safeUrl } }, { url, h: { safeUrl: true } }],
+      ["inner data", `{{#row}}{{> b}}{{/row}}`, undefined, { safeUrl, row: { url, safeUrl: 1 } }],
+      ["a render's globals", link("safeUrl"), { safeUrl }, { url }, { safeUrl: true }],
+    ].map(([what, ...rest]) => [what, language, ...rest]),
+  ),
+)("%s cannot hide safeUrl from %s", async (_, language, a, globals, data, own) => {
+  const engine = engineOf({ a, b: link("safeUrl") }, { provider: PROVIDERS[language], globals });
+  expect(await engine.renderToString("a", data, { globals: own })).toBe("about:blank");
+});
+
+test("data that is only named safeUrl is still data", async () => {
+  const a = "{{#safeUrl}}[{{safeUrl}}]{{/safeUrl}}";
+  expect(await engineOf({ a }).renderToString("a", { safeUrl: "x" })).toBe("[x]");
+});
+
+test("safeUrl gives the same answer on a Latin-1 host once it is optimised", () => {
+  const answers = new Set();
+  for (let i = 0; i < 30_000; i++) answers.add(safeUrl("https://münchen.de/"));
+  expect([...answers, safeUrl({ fn: 1, toString: () => "/a" })]).toEqual([
+    "https://münchen.de/",
+    "/a",
+  ]);
+});
+
+test.each(Object.keys(PROVIDERS))("helpers work in %s, also under a dotted name", async (name) => {
+  const bold = (text, render) => `<b>${render(text)}</b>`;
+  const globals = { bold, format: { bold }, year: () => 2000 };
+  const a = "{{#bold}}{{x}}{{/bold}}{{#format.bold}}{{x}}{{/format.bold}}{{#year}}{{.}}{{/year}}";
+  const engine = engineOf({ a }, { provider: PROVIDERS[name], globals });
+  expect(await engine.renderToString("a", { x: 1 })).toBe("<b>1</b><b>1</b>2000");
+  expect(await engine.renderToString("a", { x: 1, bold: true, format: {} })).toMatch(/^1/);
+});
+
+test("the strict mode warns once when data hides a helper, and renders as before", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const engine = engineOf(
+    { a: "{{#t}}Save{{/t}}{{#safeUrl}}{{/safeUrl}}" },
+    { provider: mustache({ strict: true }), globals: { t: (text) => `${text}!`, safeUrl } },
+  );
+  expect([await engine.renderToString("a", { safeUrl: 1 }), warn.mock.calls]).toEqual([
+    "Save!",
+    [],
+  ]);
+  for (const _ of [1, 2]) expect(await engine.renderToString("a", { t: 1 })).toBe("Save");
+  expect(warn.mock.calls).toEqual([
+    [expect.stringMatching(/a:1:1: .*hides the global helper "t"/)],
+  ]);
+});
+
+test("globals that are a class instance keep their methods and getters under a render's own", async () => {
+  class Site {
+    #name = "S";
+    get name() {
+      return this.#name;
+    }
+    loud(text) {
+      return text.toUpperCase();
+    }
+  }
+  const a = "{{name}}{{#loud}}a{{/loud}}{{more}}{{constructor}}{{toString}}";
+  const render = (globals, own) =>
+    engineOf({ a }, { globals }).renderToString("a", {}, { globals: own });
+  expect([
+    await render(new Site(), { more: 1 }),
+    await render({ more: 1, name: "x" }, new Site()),
+  ]).toEqual(["SA1", "SA1"]);
+});
+
+test.each(["mustache", "js"])(
+  "in %s a method with an optional argument gives a value",
+  async (name) => {
+    const globals = { user: { isAdmin: (_now) => true, roles: (_max) => ["a", "b"] } };
+    const a = "{{#user.isAdmin}}admin {{/user.isAdmin}}{{#user.roles}}{{.}}{{/user.roles}}";
+    const engine = engineOf({ a }, { provider: PROVIDERS[name], globals });
+    expect(await engine.renderToString("a")).toBe("admin ab");
+  },
+);
