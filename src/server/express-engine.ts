@@ -2,11 +2,12 @@ import { basename, dirname, extname, isAbsolute, resolve } from "node:path";
 import { ViewError } from "../core/errors.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
 import type { Source } from "../core/source.js";
-import { HELPERS, type Provider } from "../core/template.js";
+import type { Provider } from "../core/template.js";
 import { defaultProvider } from "../folder/default-provider.js";
 import { files } from "../folder/files.js";
 import { Folder, pathInside } from "../folder/folder.js";
 import { Pages, type PagesOptions } from "../folder/pages.js";
+import { dataOf, globalsOf, type Locals } from "./locals.js";
 
 /** `extension` defaults to that of the file that Express found, and `dir` to its `views`. */
 export interface ExpressEngineOptions extends PagesOptions {}
@@ -21,15 +22,6 @@ export type ExpressEngine = (
 interface ExpressView {
   name?: string;
   root?: string | string[];
-}
-
-interface Locals {
-  settings?: { views?: string | string[] };
-  cache?: unknown;
-  helpers?: unknown;
-  data?: unknown;
-  globals?: unknown;
-  _locals?: unknown;
 }
 
 /**
@@ -69,7 +61,7 @@ export function expressEngine(options: ExpressEngineOptions = {}): ExpressEngine
       new Pages(settings, isExact ? [only(name, resolve(file), settings)] : []);
     if (locals.cache) kept.set(key, pages);
     const data = options.layoutsDir === undefined ? dataOf(locals) : locals;
-    const globals = { ...(provider.configure && globalsOf(locals)), ...(locals.globals as object) };
+    const globals = globalsOf(locals, !!provider.configure);
     return pages.render(name, data, globals);
   }
 
@@ -85,22 +77,4 @@ function only(name: string, file: string, options: PagesOptions): Source {
     load: (other, loadOptions) =>
       other === name ? source.load(basename(file), loadOptions) : undefined,
   };
-}
-
-/** The data without what Express mixes into it, which the browser would not have. */
-function dataOf({ _locals, ...data }: Locals): object {
-  if (typeof data.cache === "boolean") delete data.cache;
-  if (data.settings && Object.hasOwn(Object(data.settings), "views") && "env" in data.settings)
-    delete data.settings;
-  return data;
-}
-
-/** For Handlebars, the locals `data` and `helpers` are `@` variables and helpers. */
-function globalsOf({ data, helpers }: Locals): object | undefined {
-  const functions = Object.entries(helpers ?? {}).filter(
-    ([, value]) => typeof value === "function",
-  );
-  return data || helpers
-    ? { ...(data as object), [HELPERS]: Object.fromEntries(functions) }
-    : undefined;
 }

@@ -199,3 +199,13 @@ test("the runtime alone renders precompiled templates, and says why it cannot re
   await expect(engine.renderToString("text")).rejects.toThrow("has no compiler");
   expect(() => onRuntime({})).toThrow('"instance"');
 });
+
+test("a copy of the provider with a compile of its own is called, and still configured", async () => {
+  const base = handlebars();
+  const compile = (text, ...rest) => base.compile(text.replace("old", "new"), ...rest);
+  for (const provider of [{ ...base, compile }, Object.assign(Object.create(base), { compile })]) {
+    const html = (options) =>
+      engineOf({ a: " old " }, { provider, ...options }).renderToString("a");
+    expect([await html({ layoutsDir: "layouts" }), await html()]).toEqual(["new", " new "]);
+  }
+});

@@ -131,3 +131,55 @@ test("the local globals adds to those of the engine, for one render", async () =
     "S Save",
   ]);
 });
+
+test.each(["data", "globals", "helpers", "settings"])(
+  "the local %s supplies neither a template nor one of Handlebars' own variables",
+  async (local) => {
+    const views = folderOf({
+      "a.hbs": "{{@root.x}}{{@index}}{{@key}}{{@first}}{{@../x}}{{#each list}}{{@index}}{{/each}}",
+      "b.hbs": "{{> @partial-block}}",
+      "c.hbs": "{{#> @partial-block}}none{{/@partial-block}}",
+    });
+    const render = renderer({ provider: handlebars() }, views);
+    const json = { root: {}, index: "i", key: "k", first: "f", _parent: { x: "p" } };
+    const locals = { x: "X", list: [1], [local]: { ...json, "partial-block": "{{x}} ran" } };
+    expect([await render("a.hbs", locals), await render("c.hbs", locals)]).toEqual(["X0", "none"]);
+    await expect(render("b.hbs", locals)).rejects.toThrow("could not be found");
+  },
+);
+
+test("a large local data is not copied into each block, but can still be read", async () => {
+  const copied = ({ data }) => Object.keys(data).length;
+  const render = renderer(
+    { provider: handlebars({ helpers: { copied } }) },
+    folderOf({ "a.hbs": "{{#each one}}{{copied}}{{> b}}{{/each}}", "b.hbs": "{{@k7}}" }),
+  );
+  const rows = Array.from({ length: 5000 }, (_, index) => [`k${index}`, "!"]);
+  const html = (data) => render("a.hbs", { data, one: [1] });
+  const [few, ...large] = await Promise.all(
+    [{}, rows, "text".repeat(999), Buffer.alloc(999), Object.fromEntries(rows)].map(html),
+  );
+  expect(large).toEqual([few, few, few, `${few}!`]);
+  expect(await html({ k7: "?" })).toBe(`${Number(few) + 1}?`);
+});
+
+test.each([
+  ["Mustache", undefined, "{{name}}{{#loud}}a{{/loud}}"],
+  ["Handlebars", handlebars(), '{{@name}}{{@loud "a"}}'],
+])("in %s, globals that are a class instance keep their methods", async (_, provider, text) => {
+  class Site {
+    #name = "S";
+    get name() {
+      return this.#name;
+    }
+    loud(word) {
+      return word.toUpperCase();
+    }
+  }
+  const views = folderOf({ "a.hbs": text });
+  expect([
+    await renderer({ provider, globals: new Site() }, views)("a.hbs"),
+    await renderer({ provider, globals: new Site() }, views)("a.hbs", { globals: { a: 1 } }),
+    await renderer({ provider, globals: { a: 1 } }, views)("a.hbs", { globals: new Site() }),
+  ]).toEqual(["SA", "SA", "SA"]);
+});

@@ -72,7 +72,8 @@ export class Environment {
     const known: unknown = this.#instance.VM.resolvePartial(partial, data, options);
     const { name, fn: fallback } = options as { name?: string; fn?: unknown };
     const context = this.context as RenderContext;
-    if (typeof known === "string") return this.#compiled(known);
+    // Only a registered partial may be a text: any other string would have come from the data.
+    if (typeof known === "string" && name !== "@partial-block") return this.#compiled(known);
     if (typeof known === "function" && this.#instance.partials[name as string] === known) {
       // It was compiled elsewhere, and looks for its own partials among those that it is given.
       return (inner: unknown, call: { partials: Partials }): unknown =>

@@ -6,9 +6,12 @@ import { compile } from "./compiler.js";
 import { Environment, PartialCall, withFiles } from "./environment.js";
 import { parse, trim } from "./syntax.js";
 import { helpersIn, partialsIn } from "./uses.js";
+import { variablesIn, variablesOf, withVariables } from "./variables.js";
 
 type Instance = typeof Handlebars;
 type Helpers = Readonly<Record<string, Handlebars.HelperDelegate>>;
+
+type Settings = Pick<HandlebarsOptions, "trim" | "compileOptions">;
 
 export interface HandlebarsOptions {
   /**
@@ -47,8 +50,10 @@ export interface HandlebarsProvider extends Provider {
 export function handlebars(
   options: HandlebarsOptions & { instance: Instance },
 ): HandlebarsProvider {
-  const { instance, compileOptions, runtimeOptions } = options ?? {};
+  const { instance, runtimeOptions } = options ?? {};
   if (!instance?.VM) throw new TypeError('Give the Handlebars to run on as "instance".');
+  /** Those of the configured provider that is being called, through whatever wraps this one. */
+  let settings: Settings = { trim: options.trim, compileOptions: options.compileOptions };
   let current: RenderContext | undefined;
   const helpers =
     typeof options.helpers === "function"
@@ -81,11 +86,12 @@ export function handlebars(
     return {
       ...runtimeOptions,
       helpers: { ...runtimeOptions?.helpers, ...helpers, ...own },
-      data: globals ? { ...runtimeOptions?.data, ...globals } : runtimeOptions?.data,
+      data: globals ? { ...runtimeOptions?.data, ...variablesOf(globals) } : runtimeOptions?.data,
     };
   }
 
-  function renderer(specification: () => object): Template["render"] {
+  function renderer(specification: () => object, variables: string[] = []): Template["render"] {
+    const { trim, compileOptions } = settings;
     const environment = new Environment(instance, (text) =>
       compile(programOf(text), text, instance, compileOptions).evaluate(),
     );
@@ -98,26 +104,44 @@ export function handlebars(
         template ??= environment.template(specification());
         const call = carried instanceof PartialCall ? carried.options : undefined;
         // A helper that calls a partial hands on no helpers.
-        const html = template(data, call?.partial ? call : { ...optionsFor(context), ...call });
-        return options.trim && !carried ? html.trim() : html;
+        const given = call?.partial ? call : { ...optionsFor(context), ...call };
+        const html = template(data, withVariables(given, variables, context.globals));
+        return trim && !carried ? html.trim() : html;
       } finally {
         [current, environment.context] = outer;
       }
     };
   }
 
-  return {
-    configure: ({ layoutsDir, strict }) =>
-      handlebars({
-        ...options,
+  function under<Result>(own: Settings, work: () => Result): Result {
+    const outer = settings;
+    settings = own;
+    try {
+      return work();
+    } finally {
+      settings = outer;
+    }
+  }
+
+  const provider: HandlebarsProvider = {
+    // `this` may be a copy with a `compile` of the user's, which must go on being called.
+    configure(this: HandlebarsProvider | undefined, { layoutsDir, strict }): HandlebarsProvider {
+      const inner = this ?? provider;
+      const own = (): Settings => ({
         trim: options.trim ?? layoutsDir !== undefined,
-        compileOptions: strict ? { ...compileOptions, strict } : compileOptions,
-      }),
+        compileOptions: strict ? { ...settings.compileOptions, strict } : settings.compileOptions,
+      });
+      return {
+        configure: provider.configure,
+        compile: (...args) => under(own(), () => inner.compile(...args)),
+        precompiled: (...args) => under(own(), () => inner.precompiled(...args)),
+      };
+    },
 
     compile(text: string, _name: string, limits = DEFAULT_LIMITS): Template {
       const program = programOf(text, limits.depth);
-      if (options.trim) trim(program);
-      const compiled = compile(program, text, instance, compileOptions);
+      if (settings.trim) trim(program);
+      const compiled = compile(program, text, instance, settings.compileOptions);
       const names = partialsIn(program, registered);
       const uses = names.uses.filter(({ name }) => !Object.hasOwn(instance.partials, name));
       const namesOf = (some: typeof uses): string[] => [...new Set(some.map(({ name }) => name))];
@@ -146,7 +170,7 @@ export function handlebars(
             .filter(({ name, hasFallback }) => name === partial && !hasFallback)
             .map(({ line, column }) => ({ line, column })),
         precompile: compiled.code,
-        render: renderer(compiled.evaluate),
+        render: renderer(compiled.evaluate, variablesIn(text)),
       };
     },
 
@@ -155,4 +179,5 @@ export function handlebars(
       render: renderer(() => specification),
     }),
   };
+  return provider;
 }
