@@ -46,10 +46,38 @@ test.each([
   ["shift+ctrl+k", { key: "K", ctrlKey: true, shiftKey: true }, 1],
   ["?", { key: "?", shiftKey: true }, 1],
   ["7", { key: "7" }, 1],
+  ["shift+1", { key: "!", code: "Digit1", shiftKey: true }, 1],
+  ["shift+1", { key: "@", code: "Digit2", shiftKey: true }, 0],
+  ["ctrl+shift+7", { key: "/", code: "Digit7", ctrlKey: true, shiftKey: true }, 1],
+  ["ctrl+k", { key: "л", code: "KeyK", ctrlKey: true }, 1],
+  ["ctrl+л", { key: "л", code: "KeyK", ctrlKey: true }, 1],
+  ["alt+k", { key: "˚", code: "KeyK", altKey: true }, 1],
+  ["alt+e", { key: "Dead", code: "KeyE", altKey: true }, 1],
+  // Dvorak, AZERTY and Polish: what these keys type is what they mean.
+  ["ctrl+k", { key: "t", code: "KeyK", ctrlKey: true }, 0],
+  ["ctrl+z", { key: ";", code: "KeyZ", ctrlKey: true }, 0],
+  ["1", { key: "&", code: "Digit1" }, 0],
+  [
+    "ctrl+alt+a",
+    { key: "ą", code: "KeyA", ctrlKey: true, altKey: true, modifierAltGraph: true },
+    0,
+  ],
 ])("keydown.%s with %j fires %i times", async (filter, init, count) => {
   const { $, calls, errors } = await withAction(`keydown.${filter}->x.go`);
   fire($("b"), "keydown", init);
   expect([calls.length, errors]).toEqual([count, []]);
+});
+
+test.each([
+  ["shift", { key: "Shift" }, 1],
+  ["ctrl", { key: "Control" }, 1],
+  ["meta+alt", { key: "Alt", metaKey: true }, 1],
+  ["shift", { key: "Control" }, 0],
+  ["shift", { key: "a" }, 0],
+])("keyup.%s with %j fires %i times", async (filter, init, count) => {
+  const { $, calls } = await withAction(`keyup.${filter}->x.go`);
+  fire($("b"), "keyup", init);
+  expect(calls).toHaveLength(count);
 });
 
 test.each(["shown.bs.modal", "app:saved", "click.enter"])(

@@ -12,11 +12,28 @@ export function keyFilterOf(filter: string): KeyFilter | undefined {
   // Whether a sign such as ? takes Shift depends on the keyboard.
   const isSign = /^[^\p{L}\d ]$/u.test(key ?? "");
   const compared = MODIFIERS.filter((name) => !isSign || name !== "shift");
-  return (event) =>
-    // Safari ends a composition before its last key, which only this code gives away.
-    !(event.isComposing || event.keyCode === 229) &&
-    (key === undefined || event.key?.toLowerCase() === key) &&
-    compared.every((name) => event[`${name}Key`] === parts.includes(name));
+  return (event) => {
+    const typed = event.key?.toLowerCase();
+    // On its own keyup, a modifier no longer counts as held.
+    const isHeld = (name: (typeof MODIFIERS)[number]): boolean =>
+      event[`${name}Key`] || typed?.replace("control", "ctrl") === name;
+    return (
+      // Safari ends a composition before its last key, which only this code gives away.
+      !(event.isComposing || event.keyCode === 229) &&
+      (key === undefined || key === typed || (parts.length > 1 && key === engraved(event))) &&
+      compared.every((name) => isHeld(name) === parts.includes(name))
+    );
+  };
+}
+
+/**
+ * The digit or letter of a key that typed something else: `!` for shift+1, `л` for ctrl+k.
+ * A letter's key that types ASCII belongs to another Latin layout, and AltGr is for typing.
+ */
+function engraved(event: KeyboardEvent): string | undefined {
+  if (event.ctrlKey && event.getModifierState("AltGraph")) return undefined;
+  const place = /^[ -~]$/.test(event.key) ? /^Digit(.)/ : /^(?:Digit|Key)(.)/;
+  return place.exec(event.code)?.[1]?.toLowerCase();
 }
 
 function keyOf(name: string): string {
