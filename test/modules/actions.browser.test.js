@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { userEvent } from "vitest/browser";
 import { lazy, Module } from "../../src/modules/index.js";
@@ -138,4 +139,94 @@ test("a lazy form gets its submit, though its button has an action too", async (
   $("button").click();
   await tick();
   expect(calls).toEqual(["click button", "submit form"]);
+});
+
+const STOPS = {
+  "stopPropagation()": (event) => event.stopPropagation(),
+  "stopImmediatePropagation()": (event) => event.stopImmediatePropagation(),
+  cancelBubble: (event) => {
+    event.cancelBubble = true;
+  },
+};
+
+test.each(Object.entries(STOPS))(
+  "%s on a wrapper keeps a click from the actions above it alone",
+  async (_, stop) => {
+    const { calls, modules } = fruit();
+    const { $, root } = await started(
+      `<div data-modules="x" data-actions="x.note"><nav><p data-actions="x.note">
+        <a href="#gone" data-actions="x.note:prevent">Go</a></p></nav></div>`,
+      { modules },
+    );
+    $("nav").addEventListener("click", stop);
+    root.addEventListener("click", () => calls.push("above"));
+    $("a").click();
+    await userEvent.click($("a"));
+    expect([calls, location.hash]).toEqual([["click a", "click p", "click a", "click p"], ""]);
+  },
+);
+
+test("an action runs whenever a listener on its own element would", async () => {
+  const level = fc.record({
+    modifier: fc.constantFrom("", "", "", ":stop"),
+    stop: fc.constantFrom(undefined, undefined, undefined, ...Object.values(STOPS)),
+    capture: fc.constantFrom(false, false, false, true),
+  });
+  const levels = fc.array(level, { minLength: 1, maxLength: 5 });
+  const property = fc.asyncProperty(levels, async (levels) => {
+    const [actions, listeners] = [[], []];
+    class X extends Module {
+      go(_event, element) {
+        actions.push(element.id);
+      }
+    }
+    const html = levels.map(({ modifier }, id) => `<b id="${id}" data-actions="x.go${modifier}">`);
+    const { app, root } = await started(`<p data-modules="x">${html.join("")}`, {
+      modules: { x: X },
+    });
+    const twin = root.cloneNode(true);
+    for (const tree of [root, twin]) {
+      const elements = [...tree.querySelectorAll("b")];
+      for (const [i, { modifier, stop, capture }] of levels.entries()) {
+        if (stop) elements[i].addEventListener("click", stop, capture);
+        if (tree === root) continue;
+        elements[i].addEventListener("click", (event) => {
+          listeners.push(elements[i].id);
+          if (modifier) event.stopPropagation();
+        });
+      }
+      for (const _ of [1, 2]) elements.at(-1).click();
+    }
+    app.stop();
+    expect(actions).toEqual(listeners);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test.each(["open", "closed"])(
+  "a dropdown that stops clicks in its %s shadow root does not swallow what is slotted",
+  async (mode) => {
+    const { calls, modules } = fruit();
+    const { $ } = await started(
+      '<div data-modules="x" data-actions="x.note"><p><b data-actions="x.note"></b></p></div>',
+      { modules },
+    );
+    const shadow = $("p").attachShadow({ mode });
+    shadow.innerHTML = '<nav data-actions="x.note"><slot></slot></nav>';
+    shadow.firstChild.addEventListener("click", (event) => event.stopPropagation());
+    $("b").click();
+    expect(calls).toEqual(["click b"]);
+  },
+);
+
+test("actions still come after the listeners on the way, and an event may be sent again", async () => {
+  const { calls, modules } = fruit();
+  const { $ } = await started('<div data-modules="x"><b data-actions="x.note"></b></div>', {
+    modules,
+  });
+  $("div").addEventListener("click", () => calls.push("listener"));
+  const click = new Event("click", { bubbles: true });
+  for (const _ of [1, 2]) $("b").dispatchEvent(click);
+  click.stopPropagation();
+  expect(calls).toEqual(["listener", "click b", "listener", "click b"]);
 });

@@ -6,6 +6,7 @@ import type { Roots } from "../life/roots.js";
 import { type Action, actionOf } from "./action.js";
 import { Dispatcher } from "./dispatcher.js";
 import { GlobalActions } from "./global-actions.js";
+import { beforeStop } from "./stops.js";
 
 /** Listens at the top of the page for the events that `data-actions` names. */
 export class Actions {
@@ -16,6 +17,8 @@ export class Actions {
   readonly #types = new Set(["click", "submit", "change"]);
   /** The actions with a fault, until the modules around them are there to be asked. */
   readonly #suspects: [Action, Element][] = [];
+  /** The elements whose actions have had an event. */
+  readonly #served = new WeakMap<Event, unknown[]>();
 
   constructor(page: Page, roots: Roots, report: (error: ModuleError) => void) {
     this.#roots = roots;
@@ -69,15 +72,46 @@ export class Actions {
     native(tree)[method](type, this.#onCapture, true);
   }
 
-  readonly #onBubble = (event: Event): unknown => event.bubbles && this.#handle(event);
-  // Events such as focus and blur pass the top of the page only on their way down.
-  readonly #onCapture = (event: Event): unknown => event.bubbles || this.#handle(event);
+  readonly #onBubble = (event: Event): unknown => event.bubbles && this.#serve(event);
 
-  #handle(event: Event): void {
+  readonly #onCapture = (event: Event): void => {
+    this.#served.set(event, []);
+    // Events such as focus and blur pass the top of the page only on their way down.
+    if (!event.bubbles) this.#serve(event);
+    else
+      native(event.composedPath()[0] as Node).addEventListener(event.type, this.#onArrival, {
+        capture: true,
+        once: true,
+        passive: true,
+      });
+  };
+
+  /** The event has come all the way down. Whoever stops it from here on cannot hide it from below. */
+  readonly #onArrival = (event: Event): void =>
+    beforeStop(event, (isImmediate) => {
+      const path = event.composedPath();
+      // This is how a guard cancels what its own element would do.
+      if (isImmediate) this.#served.get(event)?.push(event.currentTarget);
+      this.#serve(event, path.slice(0, path.indexOf(event.currentTarget as Node) + 1));
+    });
+
+  /** Runs the actions of the listener's own tree or, for an event that ends early, of all it `passed`. */
+  #serve(event: Event, passed?: EventTarget[]): void {
     const path = this.#pathOf(event);
-    const passed = event.bubbles ? path : path.slice(0, 1);
+    const served = this.#served.get(event) ?? [];
+    const isDue = (node: Element): boolean => {
+      if (native(node).nodeType !== 1 || served.includes(node) || passed?.includes(node) === false)
+        return false;
+      const tree = native(node).getRootNode();
+      // An element that has left the page meanwhile is served by the first to see it.
+      return this.#trees.has(tree)
+        ? !!passed || tree === event.currentTarget
+        : !native(tree).isConnected;
+    };
     // Chosen before any method runs, as a method may take elements out of the page.
-    for (const element of passed.filter((node) => this.#isOurs(node, event))) {
+    const due = (event.bubbles ? path : path.slice(0, 1)).filter(isDue);
+    served.push(...due);
+    for (const element of due) {
       for (const action of actionsOf(element)) {
         if (!action.place)
           this.#dispatcher.dispatch(action, event, path.slice(path.indexOf(element)));
@@ -93,13 +127,6 @@ export class Actions {
     path.push(...ancestry(path.pop() as Node));
     const top = path.findLastIndex((node) => this.#roots.has(node));
     return path.slice(path.indexOf(event.target as Element), top + 1);
-  }
-
-  /** Each tree's listener serves its own elements, and those that have left the page meanwhile. */
-  #isOurs(node: Node, { currentTarget }: Event): boolean {
-    if (native(node).nodeType !== 1) return false;
-    const tree = native(node).getRootNode();
-    return tree === currentTarget || !(native(tree).isConnected || this.#trees.has(tree));
   }
 }
 
