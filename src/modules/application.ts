@@ -130,7 +130,9 @@ export class Application {
     this.#shared.registry.modules.set(name, entry);
     const failed = this.#forget(
       undefined,
-      (mount) => mount.name === name && mount.state === "failed",
+      (mount) =>
+        mount.name === name &&
+        (mount.state === "failed" || (mount.state === "asleep" && mount.failedLoads > 0)),
     );
     this.#page.add(failed.map(({ element }) => [element, undefined]));
     this.#watcher.settle();

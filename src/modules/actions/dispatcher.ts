@@ -64,8 +64,9 @@ export class Dispatcher {
     };
     mount.wake(true);
     // By the time the method runs, it is too late for it to keep the browser from leaving.
-    if (mount.isStarting && mount.isLate && !action.place && wouldLeave(type, element))
-      event.preventDefault();
+    // But code that has failed twice may never come, and the link or form must then work without it.
+    const waits = mount.isStarting && mount.isLate && mount.failedLoads < 2;
+    if (waits && !action.place && wouldLeave(type, element)) event.preventDefault();
     const debounce = modifiers.join().match(/\d+/g)?.pop();
     if (!debounce) {
       fire();

@@ -22,6 +22,8 @@ export class Mount {
   readonly waiting: (() => void)[] = [];
   /** Whether it slept or had code to load. Its actions then wait until it has started. */
   isLate = false;
+  /** How often its code has failed to load. It sleeps again after each time. */
+  failedLoads = 0;
   readonly sandbox: Sandbox;
   readonly #shared: SharedState;
   #methods: Methods[] = [];
@@ -163,7 +165,10 @@ export class Mount {
           if (!this.isOver) this.#create(Class);
           this.start();
         },
-        (error) => this.#fail("load", error),
+        (error) => {
+          this.failedLoads++;
+          this.#fail("load", error, "asleep");
+        },
       );
     }
   }
@@ -193,15 +198,16 @@ export class Mount {
     }
   }
 
-  #fail(code: ModuleErrorCode, error: unknown): void {
+  #fail(code: ModuleErrorCode, error: unknown, state: State = "failed"): void {
     if (this.isOver) return;
     this.sandbox.report(code, error);
-    if (!this.isOver) this.#enter("failed");
+    if (!this.isOver) this.#enter(state);
   }
 
   #enter(state: State): void {
     this.state = state;
-    this.#sleep?.abort();
+    // The triggers stay until the code has come, to try again if it does not.
+    if (state !== "asleep" && state !== "loading") this.#sleep?.abort();
     if (this.isOver) {
       this.instances = [];
       this.#methods = [];
