@@ -137,3 +137,71 @@ test("renderSync takes a function and an error view, and no Response", () => {
 test("options in the target's place are named", async () => {
   await expect(engineOf(VIEWS).render("a", {}, { inject: "append" })).rejects.toThrow("fourth");
 });
+
+test("a null target says what to look for", async () => {
+  const { app, $ } = await started('<p data-modules="m"></p>', {
+    views: VIEWS,
+    modules: { m: class extends Module {} },
+  });
+  const module = app.get($("p"));
+  await expect(module.render("a", {}, module.named("list"))).rejects.toThrow(/named.*data-name/);
+});
+
+test("a class is a value, and a function of any other kind is called", async () => {
+  const provider = { compile: () => ({ partials: [], render: (data) => `${data.x}` }) };
+  const engine = engineOf(VIEWS, { provider });
+  const { app, $ } = await started('<p data-modules="m"></p>', {
+    engine,
+    modules: { m: class extends Module {} },
+  });
+  // biome-ignore lint/complexity/noStaticOnlyClass: that is the case
+  class Settings {
+    static x = 1;
+  }
+  function get() {
+    return { x: 1 };
+  }
+  for (const data of [Settings, get, get.bind(null)]) {
+    expect([
+      await engine.renderToString("a", data),
+      engine.renderSync("a", data).html,
+      (await engine.render("a", data)).html,
+      (await app.get($("p")).render("a", data)).html,
+    ]).toEqual(["1", "1", "1", "1"]);
+  }
+});
+
+test("an error view shows the JSON of a refusal, which stays unread as the cause", async () => {
+  const engine = engineOf({ ...VIEWS, refused: "{{error.body.email}}" });
+  const answer = Response.json({ email: "<taken>" }, { status: 422 });
+  for (const _ of [1, 2]) {
+    const { html } = await engine.render("a", answer, mount(), { errorView: "refused" });
+    expect([html, answer.bodyUsed]).toEqual(["&lt;taken&gt;", false]);
+  }
+});
+
+test("a refusal whose body is no JSON, is used up or never ends has no body", async () => {
+  const used = Response.json({}, { status: 500 });
+  await used.text();
+  const answers = [
+    used,
+    new Response("Sorry", { status: 500 }),
+    new Response("1", { status: 500, headers: { "content-type": "text/html" } }),
+    new Response(new ReadableStream(), { status: 500 }),
+  ];
+  for (const cause of answers) {
+    const error = await engineOf(VIEWS)
+      .render("a", cause)
+      .catch((error) => error);
+    expect([error.code, error.status, error.body]).toEqual(["load-failed", 500, undefined]);
+  }
+});
+
+test.each([204, 205])("a %i is a success with no data", async (status) => {
+  const result = await engineOf({ a: "saved{{x}}" }).render(
+    "a",
+    new Response(null, { status }),
+    mount(),
+  );
+  expect([result.element.innerHTML, result.error]).toEqual(["saved", undefined]);
+});
