@@ -34,7 +34,7 @@ export const COMMON_FLAGS: readonly Flag[] = [
 
 /** The configuration, with the flags on top of it, and what the files call for where both are silent. */
 export async function optionsOf(flags: Flags, { warns = true } = {}): Promise<Config> {
-  return completed(await givenBy(flags), { warns });
+  return completed(await givenBy(flags), { warns, isPublic: true });
 }
 
 /** The same for one view, which may be given by its name or by the path of its file. */
@@ -78,7 +78,7 @@ async function givenBy(flags: Flags): Promise<Config> {
 /** With `warns`, the default provider speaks up if it meets Handlebars. */
 async function completed(
   given: Config,
-  { seenExtension = "", warns = true } = {},
+  { seenExtension = "", warns = true, isPublic = false } = {},
 ): Promise<Config> {
   for (const dir of [given.dir ?? "views"].flat()) existingFolder(dir);
   const say = (note: string): void => console.error(`viewhound: ${note}`);
@@ -86,6 +86,7 @@ async function completed(
   options.provider ??= warns
     ? defaultProvider(extensionOf(options), "use --provider handlebars")
     : mustache();
+  new ViewFolder(options).warn({ isPublic });
   return options;
 }
 

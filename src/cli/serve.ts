@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { Folder, type Found } from "../folder/folder.js";
 import { ViewFolder } from "../folder/view-folder.js";
 import { viewMiddleware } from "../server/middleware.js";
 import { prefixOf } from "../server/view-server.js";
@@ -20,8 +21,11 @@ export const serve: Command = {
     if (!/^\d+$/.test(port) || Number(port) > 65_535) throw new UsageError(`"${port}" is no port.`);
     const options = await optionsOf(flags);
     const views = viewMiddleware(options);
-    const site = flags.public === undefined ? undefined : existingFolder(flags.public);
     const folder = new ViewFolder(options);
+    const site =
+      flags.public === undefined
+        ? undefined
+        : new PublicFolder(existingFolder(flags.public), folder);
     if (folder.list().size === 0) console.error(`viewhound: ${withFlags(emptiness(options))}`);
 
     const server = createServer((request, response) => {
@@ -48,6 +52,21 @@ export const serve: Command = {
     return 0;
   },
 };
+
+/** The folder of `--public`, which may have the views inside it. */
+class PublicFolder extends Folder {
+  readonly #views: ViewFolder;
+
+  constructor({ label }: Folder, views: ViewFolder) {
+    super(label);
+    this.#views = views;
+  }
+
+  override find(file: string): Found | undefined {
+    const found = super.find(file);
+    return found && !this.#views.serverOnly().has(found.entry) ? found : undefined;
+  }
+}
 
 /** Answers that are under way get a moment to finish. */
 function closeOnSignal(server: Server): Promise<unknown> {

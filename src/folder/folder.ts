@@ -7,6 +7,8 @@ import { ViewError } from "../core/errors.js";
 export interface Found {
   /** Where it really is, with every link followed. */
   path: string;
+  /** The path that led there, as the disk spells it. */
+  entry: string;
   size: number;
 }
 
@@ -37,9 +39,16 @@ export class Folder {
     const segments = file.split("/");
     // Not kept, as a deploy may point a link at another release.
     const root = segments.every(isVisible) ? real(this.path) : undefined;
-    const path = root && (real(join(root, file)) ?? respell(root, segments));
-    const stats = path && this.#reaches(root, path) ? attempt(() => statSync(path)) : undefined;
-    return path && stats?.isFile() ? { path, size: stats.size } : undefined;
+    if (!root) return undefined;
+    let entry: string | undefined = join(this.path, file);
+    let path = real(entry);
+    if (!path) {
+      entry = withStoredAccents(this.path, segments);
+      path = entry && real(entry);
+    }
+    if (!entry || !path || !this.#reaches(root, path)) return undefined;
+    const stats = attempt(() => statSync(path));
+    return stats?.isFile() ? { path, entry, size: stats.size } : undefined;
   }
 
   /** Every visible file outside `node_modules`, as `find` takes it, sorted. */
@@ -100,7 +109,7 @@ function isVisible(segment: string): boolean {
 }
 
 /** Looks for the same path with its accents stored another way. */
-function respell(root: string, segments: string[]): string | undefined {
+function withStoredAccents(root: string, segments: string[]): string | undefined {
   if (!/\P{ASCII}/u.test(segments.join())) return undefined;
   let path = root;
   for (const segment of segments) {
@@ -108,5 +117,5 @@ function respell(root: string, segments: string[]): string | undefined {
     if (!entry) return undefined;
     path = join(path, entry.name);
   }
-  return real(path);
+  return path;
 }

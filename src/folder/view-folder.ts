@@ -1,12 +1,16 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { decode } from "../core/decode.js";
-import { ViewError } from "../core/errors.js";
+import { quote, ViewError } from "../core/errors.js";
 import { type Limits, limitError, withDefaults } from "../core/limits.js";
 import { extensionOf, normalizeName, type ResolveName } from "../core/names.js";
 import type { Provider, Template } from "../core/template.js";
 import { causeOfAbsence } from "./absence.js";
+import { unwrapped } from "./configuration.js";
 import { defaultProvider } from "./default-provider.js";
-import { attempt, Folder } from "./folder.js";
+import { attempt, Folder, type Found } from "./folder.js";
+import { entryOf, ServerOnly } from "./server-only.js";
+import { isIn, respelled } from "./spelling.js";
 
 /** One folder, or several, of which the first that has a name wins. */
 export type Dirs = string | URL | readonly (string | URL)[];
@@ -47,43 +51,50 @@ export interface ViewFolderOptions extends FilesOptions {
    */
   defaultLayout?: string | false;
   /**
-   * Templates and folders, inside `dir`, that the view server and the build leave out.
+   * Templates and folders, inside `dir`, that the view server and the build leave out, whatever
+   * link or other folder leads to them.
    * @example ["layouts", "mail"]
    */
   serverOnly?: readonly string[];
   limits?: Partial<Limits>;
 }
 
-export interface TemplateFile {
-  folder: Folder;
-  /** Where it really is, with every link followed. */
-  path: string;
+export interface TemplateFile extends Found {
   bytes: Buffer;
 }
+
+const FOLDER_KEYS = ["layoutsDir", "partialsDir"] as const;
+
+/** A server may make many folders from one configuration. */
+const warned = new Set<string>();
 
 /** The folders of a site's templates, read the way a resolver would read them. */
 export class ViewFolder {
   readonly folders: readonly Folder[];
+  /** The configuration, in which each path inside the views starts at their root. */
   readonly options: ViewFolderOptions;
   readonly extension: string;
   readonly limits: Limits;
   readonly provider: Provider;
-  readonly #serverOnly: string[];
+  readonly #given: ViewFolderOptions;
 
-  constructor(options: ViewFolderOptions) {
-    const { dir = "views", provider = defaultProvider(extensionOf(options)) } = options;
-    this.folders = listOf(dir).map((one) => new Folder(one, options));
+  constructor(configuration: ViewFolderOptions) {
+    const given = unwrapped(configuration);
+    const extension = extensionOf(given);
+    const { dir = "views", provider = defaultProvider(extension), serverOnly } = given;
+    const folders = listOf(dir).map((one) => new Folder(one, given));
+    const options = { ...given };
+    for (const key of FOLDER_KEYS)
+      if (given[key]) options[key] = respelled(`${given[key]}`, folders) ?? given[key];
+    if (serverOnly)
+      options.serverOnly = [serverOnly].flat().map((entry) => entryOf(entry, folders, extension));
+
+    this.#given = given;
+    this.folders = folders;
     this.options = options;
-    this.extension = extensionOf(options);
+    this.extension = extension;
     this.limits = withDefaults(options.limits);
     this.provider = provider.configure?.(options) ?? provider;
-    this.#serverOnly = [options.serverOnly ?? []].flat().map((written) => {
-      if (written.includes("*"))
-        throw new TypeError(
-          `"serverOnly" takes names and folders, and no pattern like "${written}".`,
-        );
-      return `${normalizeName(written, "", this.extension).toLowerCase()}/`;
-    });
   }
 
   /** The folders, for a message. */
@@ -103,23 +114,60 @@ export class ViewFolder {
     return new Map(entries.reverse());
   }
 
-  read(name: string, { templateBytes } = this.limits): TemplateFile | undefined {
+  find(name: string): Found | undefined {
     for (const folder of this.folders) {
       const found = folder.find(name + this.extension);
       // A link named like a template may lead to a file that is none.
-      if (!found?.path.endsWith(this.extension)) continue;
-      if (found.size > templateBytes) throw limitError("templateBytes", templateBytes);
-      const bytes = attempt(() => readFileSync(found.path));
-      if (bytes) return { folder, path: found.path, bytes };
+      if (found?.path.endsWith(this.extension)) return found;
     }
     this.#requireFolder();
     return undefined;
   }
 
-  /** Without regard to letter case, as the disk may have none. */
-  isServerOnly(name: string): boolean {
-    const path = `${name.toLowerCase()}/`;
-    return this.#serverOnly.some((start) => path.startsWith(start));
+  /** What `hidden` has is absent, and so not even its size is told. */
+  read(
+    name: string,
+    { templateBytes } = this.limits,
+    hidden?: ServerOnly,
+  ): TemplateFile | undefined {
+    const found = this.find(name);
+    if (!found || hidden?.has(found.entry)) return undefined;
+    if (found.size > templateBytes) throw limitError("templateBytes", templateBytes);
+    const bytes = attempt(() => readFileSync(found.path));
+    return bytes && { ...found, bytes };
+  }
+
+  /** The templates that no page may have, as the disk is now. */
+  serverOnly(entries = this.options.serverOnly ?? []): ServerOnly {
+    return new ServerOnly(entries, this.folders, this.extension);
+  }
+
+  /** The options that name nothing. `isPublic` adds what matters once pages load the views. */
+  warnings({ isPublic = false } = {}): string[] {
+    const { folders, options, label } = this;
+    const warnings = FOLDER_KEYS.filter(
+      (key) => options[key] && !isIn(folders, `${options[key]}`),
+    ).map((key) => `"${key}" is ${quote(this.#given[key])}, which is no folder inside ${label}.`);
+    if (!isPublic) return warnings;
+    if (options.partialsDir !== this.#given.partialsDir)
+      warnings.push(
+        `A page cannot look at the disk, so give its resolver partialsDir: ${quote(options.partialsDir)}, not ${quote(this.#given.partialsDir)}.`,
+      );
+    const written = [this.#given.serverOnly ?? []].flat();
+    for (const [index, entry] of (options.serverOnly ?? []).entries())
+      if (!this.#matches(entry))
+        warnings.push(
+          `"serverOnly" has ${quote(written[index])}, which matches nothing in ${label} and so keeps nothing private.`,
+        );
+    return warnings;
+  }
+
+  /** Prints those of the warnings that this process has not printed yet. */
+  warn(audience?: { isPublic: boolean }): void {
+    for (const warning of this.warnings(audience)) {
+      if (!warned.has(warning)) console.warn(`viewhound: ${warning}`);
+      warned.add(warning);
+    }
   }
 
   /** Why a file that looks like the template is not read, if there is one. */
@@ -141,6 +189,13 @@ export class ViewFolder {
     return normalizeName(name, from, this.extension, from && partialsDir);
   }
 
+  #matches(entry: string): boolean {
+    const hidden = this.serverOnly([entry]);
+    return this.folders.some((folder) =>
+      folder.list().some((file) => hidden.has(join(folder.path, file))),
+    );
+  }
+
   #requireFolder(): void {
     if (!this.folders.some(({ exists }) => exists))
       throw new ViewError("load-failed", "the folder of the views does not exist.");
@@ -160,5 +215,6 @@ export function withDir<Options extends ViewFolderOptions>(
   options?: Options,
 ): Options {
   const isDir = typeof first === "string" || first instanceof URL || Array.isArray(first);
-  return { ...(isDir ? { ...options, dir: first } : { ...first, ...options }) } as Options;
+  const more = unwrapped(options);
+  return isDir ? { ...more, dir: first } : { ...unwrapped(first as Options), ...more };
 }

@@ -12,13 +12,13 @@ export interface Built {
 
 /** Reads a template as plain text, or as a pack with all its partials. */
 export function represent(views: ViewFolder, name: string, asPack: boolean): Built | undefined {
-  const paths = new Set<string>();
+  const hidden = views.serverOnly();
+  const paths = new Set(hidden.paths);
   const read = (wanted: string): Buffer | undefined => {
-    if (views.isServerOnly(wanted)) return undefined;
     const file = wanted + views.extension;
     for (const { path } of views.folders)
       paths.add(join(path, file)).add(join(path, file.normalize("NFD")));
-    const found = views.read(wanted);
+    const found = views.read(wanted, views.limits, hidden);
     if (found) paths.add(found.path);
     return found?.bytes;
   };

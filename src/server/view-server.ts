@@ -57,6 +57,7 @@ export class ViewServer {
     const { cache, cors } = options;
     this.prefix = prefixOf(options);
     this.#views = new ViewFolder(options);
+    this.#views.warn({ isPublic: true });
     // An object is meant for the page's resolver.
     this.#cache = new AnswerCache(
       !(typeof cache === "boolean" ? cache : process.env.NODE_ENV === "production"),

@@ -3,8 +3,8 @@ import { sizeOf } from "../server/pack.js";
 import type { Checked, Survey } from "./check.js";
 
 /** The templates that a page may load, sorted by name. */
-export function publicTemplates({ templates, views }: Survey): Map<string, Checked> {
-  const names = [...templates.keys()].filter((name) => !views.isServerOnly(name));
+export function publicTemplates({ templates, hidden }: Survey): Map<string, Checked> {
+  const names = [...templates.keys()].filter((name) => !hidden.has(name));
   return new Map(names.sort().map((name) => [name, templates.get(name) as Checked]));
 }
 

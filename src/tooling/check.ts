@@ -5,6 +5,7 @@ import { suggester } from "../core/suggest.js";
 import type { Template } from "../core/template.js";
 import type { Folder } from "../folder/folder.js";
 import { LAYOUT_COMMENT, layoutName } from "../folder/pages.js";
+import type { ServerOnly } from "../folder/server-only.js";
 import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
 import { undefinedInline } from "./inline.js";
 import { byPlace, type Place } from "./places.js";
@@ -36,13 +37,17 @@ export class Survey {
   readonly templates = new Map<string, Checked>();
   /** The file of every template, also of one that does not compile. */
   readonly files = new Map<string, string>();
+  /** The names of those that are `serverOnly`. */
+  readonly hidden = new Set<string>();
   readonly problems: Problem[] = [];
   /** The partials that need a file and have none. */
   readonly missing = new Set<string>();
+  readonly #serverOnly: ServerOnly;
   readonly #suggest: (name: string, from?: string) => string;
 
   constructor(options: CheckOptions) {
     this.views = new ViewFolder(options);
+    this.#serverOnly = this.views.serverOnly();
     for (const [file, folder] of [...this.views.list()].sort(([a], [b]) => (a < b ? -1 : 1)))
       this.#add(file, folder);
     this.#suggest = suggester([...this.files.keys()]);
@@ -78,6 +83,7 @@ export class Survey {
       const found = views.read(withoutExtension(relative, views.extension));
       if (!found)
         throw new ViewError("load-failed", `it is never served. ${views.causeOfAbsence(name)}`);
+      if (this.#serverOnly.has(found.entry)) this.hidden.add(name);
       const text = views.decode(found.bytes);
       this.templates.set(name, {
         file,
@@ -102,7 +108,7 @@ export class Survey {
           ? undefined
           : views.folders.find((one) => one.find(file));
         if (folder) this.#add(file, folder);
-        if (views.isServerOnly(partial) && !views.isServerOnly(name)) {
+        if (this.hidden.has(partial) && !this.hidden.has(name)) {
           const reason = `Partial ${quote(partial)} is "serverOnly", so a page cannot render ${quote(name)}. List that too.`;
           throw new ViewError("not-found", reason);
         }

@@ -2,12 +2,11 @@ import { resolve } from "node:path";
 import type { Connect, ViteDevServer } from "vite";
 import { messageOf } from "../core/errors.js";
 import { pathInside } from "../folder/folder.js";
-import { ViewFolder } from "../folder/view-folder.js";
 import { type Problem, Survey } from "../tooling/check.js";
-import type { Config } from "../tooling/config.js";
 import { refreshTypes, typesFilesIn } from "../tooling/types.js";
 import type { Update } from "./hot.js";
 import { developmentRoutes } from "./routes.js";
+import type { Settings } from "./settings.js";
 
 // An editor saves in several steps, and a checkout changes many files at once.
 const SETTLE_MS = 30;
@@ -16,9 +15,10 @@ const SETTLE_MS = 30;
  * Serves the views from Vite's server, and tells open pages of each edit and each fault. The
  * returned function is to run once Vite has added its own middleware.
  */
-export function serveViews(server: ViteDevServer, prefix: string, options: Config): () => void {
-  const { folders, extension, label } = new ViewFolder(options);
-  const { base, root, logger } = server.config;
+export function serveViews(server: ViteDevServer, prefix: string, settings: Settings): () => void {
+  const { options } = settings;
+  const { folders, extension, label } = settings.views;
+  const { root, logger } = server.config;
   /** The pages that can repeat their renders. */
   const listening = new WeakSet<object>();
   let timer: NodeJS.Timeout | undefined;
@@ -73,7 +73,7 @@ export function serveViews(server: ViteDevServer, prefix: string, options: Confi
     timer = setTimeout(announceEdit, SETTLE_MS);
   });
 
-  const middleware = developmentRoutes(base, prefix, options);
+  const middleware = developmentRoutes(server.config, prefix, settings);
   server.middlewares.use(middleware);
   return () => moveBehindGuards(server.middlewares.stack, middleware);
 }

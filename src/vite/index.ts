@@ -14,6 +14,7 @@ import {
   literal,
   optionsModule,
 } from "./options-module.js";
+import { fileOf, isPrivate, withdrawCopies } from "./own-files.js";
 import { precompiledModules, servedModules, withModules } from "./precompile.js";
 import { type Settings, settingsOf, type VitePluginOptions } from "./settings.js";
 
@@ -33,9 +34,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
 
   function served(isServer: boolean): Access {
     const baseUrl = config.base + prefix;
-    // With a simulated DOM, vitest runs a page's code in Node.
-    const { test } = config as { test?: { browser?: { enabled?: boolean } } };
-    if (isServer || (isVitest() && !test?.browser?.enabled)) return fromDisk(settings, baseUrl);
+    if (isServer) return fromDisk(settings, baseUrl);
     const access = {
       imports: `import ${literal(HOT_ID)};`,
       // From this module's own URL, as the page may come from another server than Vite's.
@@ -53,8 +52,11 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
     return withModules({ baseUrl: literal(baseUrl) }, expression);
   }
 
-  function isVitest(): boolean {
-    return config.plugins.some(({ name }) => name.startsWith("vitest"));
+  /** With a simulated DOM, vitest runs a page's code in Node. */
+  function isForPage({ environment }: Rollup.PluginContext): boolean {
+    const { test } = config as { test?: { browser?: { enabled?: boolean } } };
+    const isVitest = config.plugins.some(({ name }) => name.startsWith("vitest"));
+    return environment.config.consumer === "client" && !(isVitest && !test?.browser?.enabled);
   }
 
   return {
@@ -71,9 +73,10 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       // Vite starts again when one of these changes.
       if (settings.file) config.configFileDependencies.push(settings.file);
       for (const note of settings.notes) config.logger.info(`[viewhound] ${note}`);
+      for (const warning of settings.warnings) config.logger.warn(`[viewhound] ${warning}`);
     },
 
-    configureServer: (server) => serveViews(server, prefix, settings.options),
+    configureServer: (server) => serveViews(server, prefix, settings),
 
     async buildStart() {
       if (config.command !== "build") return;
@@ -100,12 +103,25 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       },
     },
 
-    load(id) {
-      if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base, prefix);
-      if (id !== `\0${OPTIONS_ID}`)
-        return id[0] === "\0" ? viewModules.get(id.slice(1)) : undefined;
-      const { name, config: own } = this.environment;
-      return optionsModule(settings, built.get(name) ?? served(own.consumer === "server"));
+    load: {
+      // Before Vite reads a file for `?raw` or `?url`.
+      order: "pre",
+      handler(id) {
+        if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base, prefix);
+        if (id === `\0${OPTIONS_ID}`)
+          return optionsModule(
+            settings,
+            built.get(this.environment.name) ?? served(!isForPage(this)),
+          );
+        if (id[0] === "\0") return viewModules.get(id.slice(1));
+        if (isPrivate(settings.views, fileOf(id)) && isForPage(this))
+          this.error(`${fileOf(id)} is "serverOnly", so a page cannot import it.`);
+        return undefined;
+      },
+    },
+
+    writeBundle({ dir }) {
+      if (dir && config.publicDir) withdrawCopies(settings.views, config.publicDir, dir);
     },
 
     // For a page that makes its resolver without the virtual module.

@@ -1,6 +1,5 @@
 import { fileURLToPath } from "node:url";
 import { extensionOf } from "../core/names.js";
-import { ViewFolder } from "../folder/view-folder.js";
 import type { Survey } from "../tooling/check.js";
 import type { Settings } from "./settings.js";
 
@@ -46,8 +45,8 @@ export function developmentModule({ options }: Settings, base: string, prefix: s
 }
 
 /** For SSR and tests. Nothing is kept, so that an edit shows. */
-export function fromDisk({ options }: Settings, baseUrl: string): Access {
-  const { folders, extension } = new ViewFolder(options);
+export function fromDisk({ options, views }: Settings, baseUrl: string): Access {
+  const { folders, extension } = views;
   const { encoding, followLinks } = options;
   const dirs = literal(folders.map(({ path }) => path));
   const source = `files(${dirs}, ${literal({ extension, encoding, followLinks })})`;

@@ -1,25 +1,37 @@
-import type { Connect } from "vite";
+import { join } from "node:path";
+import type { Connect, ResolvedConfig } from "vite";
 import { normalizeName } from "../core/names.js";
-import { withBody } from "../server/answer.js";
+import { refusal, withBody } from "../server/answer.js";
 import { pathOf, send, viewMiddleware } from "../server/middleware.js";
 import { wantsPack } from "../server/request.js";
 import { Survey } from "../tooling/check.js";
-import type { Config } from "../tooling/config.js";
 import { HINT_PATH } from "./advice.js";
+import { filesBehind, isPrivate } from "./own-files.js";
 import { MODULE_PATH, servedModule } from "./precompile.js";
+import type { Settings } from "./settings.js";
 
 /** What Vite's server answers for us: the views, as text or as modules, and why a name is missing. */
 export function developmentRoutes(
-  base: string,
+  config: ResolvedConfig,
   prefix: string,
-  options: Config,
+  { options, views: folder }: Settings,
 ): Connect.NextHandleFunction {
+  const { base } = config;
   const views = viewMiddleware({ ...options, prefix: base + prefix, cache: false });
 
-  function hintFor(name: string, from: string | null): string {
+  function hintFor(name: string, from: string | null): { exists: boolean; hint: string } {
     const survey = new Survey(options);
+    const { folders, extension } = survey.views;
+    const serverOnly = survey.views.serverOnly();
+    if (
+      survey.hidden.has(name) ||
+      folders.some(({ path }) => serverOnly.has(join(path, name + extension)))
+    )
+      return { exists: false, hint: ' A page cannot load what is "serverOnly".' };
     const exists = survey.files.has(name);
-    return JSON.stringify({ exists, hint: exists ? "" : survey.hint(name, from || undefined) });
+    const hint = exists ? "" : survey.hint(name, from || undefined);
+    const namesHidden = [...survey.hidden].some((other) => hint.includes(`"${other}"`));
+    return { exists, hint: namesHidden ? "" : hint };
   }
 
   return (request, response, next) => {
@@ -29,9 +41,11 @@ export function developmentRoutes(
       const name = normalizeName(query.get("name") ?? "");
       const [type, body] =
         path === base + HINT_PATH
-          ? ["application/json", hintFor(name, query.get("from"))]
+          ? ["application/json", JSON.stringify(hintFor(name, query.get("from")))]
           : ["text/javascript", servedModule(new Survey(options), name)];
       send(response, withBody(200, type, Buffer.from(body), { "cache-control": "no-store" }));
+    } else if (isPrivate(folder, ...filesBehind(path, config))) {
+      send(response, refusal(404));
     } else if (prefix || wantsPack(request.headers.accept)) {
       views(request, response, next);
     } else {

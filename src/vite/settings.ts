@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { extensionOf } from "../core/names.js";
 import { defaultProvider } from "../folder/default-provider.js";
+import { ViewFolder } from "../folder/view-folder.js";
 import {
   type Config,
   detect,
@@ -33,14 +34,16 @@ export interface VitePluginOptions extends Config {
 /** The plugin's options, the configuration file and what the views call for, taken together. */
 export interface Settings {
   options: Config;
+  views: ViewFolder;
   file: string | undefined;
-  /** Those of the plugin's own options that the page needs, and that JSON can carry. */
+  /** What the page needs on top of the configuration file, as far as JSON can carry it. */
   portable: Config;
   /** Whether the provider is a Handlebars that nobody named, which the page must then import. */
   detectedHandlebars: boolean;
   /** The entry points that the page will import through the virtual module. */
   entries: string[];
   notes: string[];
+  warnings: string[];
 }
 
 export async function settingsOf(
@@ -53,8 +56,13 @@ export async function settingsOf(
   const given = merged<Config>(base, { ...own, dir: own.dir && dirsFrom(root, own.dir) });
   const notes: string[] = [];
   const detected = await detect(given, (note) => notes.push(note));
-  const options = { ...given, ...detected };
-  options.provider ??= defaultProvider(extensionOf(options));
+  const found = { ...given, ...detected };
+  found.provider ??= defaultProvider(extensionOf(found));
+  // The page is given these as they are respelled, and so needs no warning of them.
+  const { partialsDir, layoutsDir } = new ViewFolder(found).options;
+  const options = { ...found, partialsDir, layoutsDir };
+  const views = new ViewFolder(options);
+  const warnings = views.warnings({ isPublic: true });
 
   const imported = file
     ? readFileSync(file, "utf8").match(/(?<=from\s*["'])viewhound\/[\w/-]+/g)
@@ -62,12 +70,17 @@ export async function settingsOf(
   const entries = [
     "viewhound",
     "viewhound/modules",
+    "viewhound/patch",
+    "viewhound/morph",
+    "viewhound/escape",
+    "viewhound/mustache-js",
     "viewhound > fastest-levenshtein",
     ...(imported ?? []),
     ...(precompile ? ["handlebars/runtime", "viewhound/handlebars/runtime"] : []),
     ...(detected.provider ? ["viewhound/handlebars"] : []),
   ];
-  const { partialsDir, layoutsDir, limits, missingPartial } = own;
+  const { limits, missingPartial } = own;
   const portable = { partialsDir, layoutsDir, limits, missingPartial };
-  return { options, file, portable, detectedHandlebars: !!detected.provider, entries, notes };
+  const detectedHandlebars = !!detected.provider;
+  return { options, views, file, portable, detectedHandlebars, entries, notes, warnings };
 }

@@ -10,13 +10,17 @@ import { root } from "../../scripts/run.js";
 
 export const BIN = join(root, "dist/cli/bin.js");
 
+/** Stands for a file's content, and makes it a symbolic link. */
+export const linkTo = (target) => ({ target });
+
 /** A folder with these files, which lasts for the test. */
 export function folderOf(files = {}) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), "viewhound-")));
   onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
   for (const [file, content] of Object.entries(files)) {
     mkdirSync(dirname(join(dir, file)), { recursive: true });
-    writeFileSync(join(dir, file), content);
+    if (content.target) symlinkSync(content.target, join(dir, file));
+    else writeFileSync(join(dir, file), content);
   }
   return dir;
 }
