@@ -6,6 +6,7 @@ import type { Page } from "./life/page.js";
 import type { RecursionGuard } from "./life/recursion-guard.js";
 import { Roots } from "./life/roots.js";
 import type { SharedState } from "./life/shared-state.js";
+import { keepRendered } from "./life/turbo.js";
 
 const CHANGES = {
   subtree: true,
@@ -97,15 +98,22 @@ export class Watcher {
       if (!this.#observed.has(node)) this.#observer.observe(node, CHANGES);
       this.#observed.add(node);
     }
-    native(tree).addEventListener("viewhound:rendered", this.#onRendered);
+    this.#bind("addEventListener", tree);
     this.#actions.listen(tree);
   }
 
   #removeRoot(root: Node): void {
     const tree = this.#roots.delete(root);
     if (!tree) return;
-    native(tree).removeEventListener("viewhound:rendered", this.#onRendered);
+    this.#bind("removeEventListener", tree);
     this.#actions.unlisten(tree);
+  }
+
+  #bind(method: "addEventListener" | "removeEventListener", tree: Node): void {
+    native(tree)[method]("viewhound:rendered", this.#onRendered);
+    native(tree)[method]("turbo:before-morph-element", this.#onTurboMorph);
+    native(tree)[method]("htmx:afterSettle", this.#onHtmxSettle);
+    native(tree)[method]("htmx:after:settle", this.#onHtmxSettle);
   }
 
   /** Gives up roots, and the modules under `node` that no other root covers. */
@@ -128,5 +136,21 @@ export class Watcher {
     const before = isMorph ? this.#page.mountsIn(target) : [];
     this.flush();
     for (const mount of before) if (mount.element !== target) mount.update();
+  };
+
+  readonly #onTurboMorph = (event: Event): void => {
+    keepRendered(event as CustomEvent);
+    for (const mount of this.#page.mountsOn(event.target as Element)) {
+      // By then Turbo has morphed the whole page.
+      queueMicrotask(() => {
+        this.flush();
+        mount.update();
+      });
+    }
+  };
+
+  /** Shortly after a swap, htmx gives each new element with an id the server's classes again. */
+  readonly #onHtmxSettle = (): void => {
+    for (const { element } of this.#page.mountsIn()) this.#page.paint(element);
   };
 }

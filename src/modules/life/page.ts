@@ -1,5 +1,5 @@
 import { native } from "../../core/elements.js";
-import { ownClasses } from "../../dom/marks.js";
+import { ownClasses, waits } from "../../dom/marks.js";
 import { MODULES, ownerOf, within, wordsOf } from "../attributes.js";
 import { Mount } from "./mount.js";
 import { RecursionGuard } from "./recursion-guard.js";
@@ -55,6 +55,7 @@ export class Page {
       for (const name of wordsOf(element, "data-modules")) {
         const mounts = this.mountsOn(element);
         if (mounts.some((mount) => mount.name === name)) continue;
+        if (!ownClasses.has(element)) this.#clearSnapshot(element, name);
         const guard = new RecursionGuard(name, writer ?? this.#creatorOf(element, batch));
         const mount = new Mount(element, name, guard, this.#shared);
         this.#mounts.set(element, [...mounts, mount]);
@@ -84,6 +85,16 @@ export class Page {
     const others = ownClasses.get(element)?.filter((name) => !ours.includes(name)) ?? [];
     this.#classes.set(element, kept);
     ownClasses.set(element, [...others, ...kept]);
+  }
+
+  /** On Back, htmx and Turbo show a copy of the page. If its module was waiting, it has the marks of that. */
+  #clearSnapshot(element: Element, name: string): void {
+    const { classList } = native(element);
+    const marks = ["module", "loading", ...(this.#shared.nameClass ? [name] : [])];
+    if (!marks.every((mark) => classList.contains(mark))) return;
+    classList.remove("loading");
+    for (const busy of within(element, "[aria-busy=true]"))
+      if (!waits.has(busy)) native(busy).removeAttribute("aria-busy");
   }
 
   /** A module that arrived together with its parent was not made by it. */

@@ -10,6 +10,7 @@ import type { ServiceContext } from "../sharing/services.js";
 import type { Options } from "./options.js";
 import type { RecursionGuard } from "./recursion-guard.js";
 import type { SharedState } from "./shared-state.js";
+import { noteOriginal } from "./turbo.js";
 
 /** What a module can do, for as long as it lives. */
 export class Sandbox implements ModuleContext {
@@ -89,6 +90,7 @@ export class Sandbox implements ModuleContext {
     // The parent too, for "outer".
     const written = guard && node ? [node, native(node).parentNode ?? node] : [];
     for (const place of written) shared.writers.set(place, guard as RecursionGuard);
+    noteOriginal(node as Element | null);
     this.renders++;
     shared.paint(element);
     try {
