@@ -17,10 +17,10 @@ export function decodePath(path: string): string | undefined {
 
 /** Only a client that names the pack's type gets one: a wildcard takes the plain text. */
 export function wantsPack(accept = ""): boolean {
-  const types = ["text/plain", PACK_TYPE].map((type) => `${type};charset=utf-8`);
-  return (
-    accept.toLowerCase().includes(PACK_TYPE) && negotiate({ accept }).mediaType(types) === types[1]
-  );
+  const types = ["text/plain", PACK_TYPE];
+  // No parameter but `q` changes the choice.
+  const plain = accept.toLowerCase().replace(/;(?!\s*q=)[^,;]*/g, "");
+  return plain.includes(PACK_TYPE) && negotiate({ accept: plain }).mediaType(types) === PACK_TYPE;
 }
 
 /** The coding that the client likes best, if it likes one better than none. */

@@ -17,7 +17,7 @@ export interface ViewServerOptions extends ViewFolderOptions {
    * Answers from memory without a look at the disk. Otherwise an edit shows on the next request.
    * @default process.env.NODE_ENV === "production"
    */
-  cache?: boolean | object;
+  cache?: boolean;
   /**
    * The `Cache-Control` header of a template or pack.
    * @default "no-cache"
@@ -25,6 +25,11 @@ export interface ViewServerOptions extends ViewFolderOptions {
   cacheControl?: string;
   /** The origin that may load the views, also with credentials, or `true` for any without. */
   cors?: boolean | string;
+}
+
+/** The options, or a whole configuration, in which a `cache` object is meant for the page. */
+export interface ServerConfig extends Omit<ViewServerOptions, "cache"> {
+  cache?: boolean | object;
 }
 
 export type HeaderOf = (name: string) => string | undefined;
@@ -53,15 +58,13 @@ export class ViewServer {
   readonly #cacheControl: string;
   readonly #cors: Record<string, string> | undefined;
 
-  constructor(options: ViewServerOptions) {
+  constructor(options: ServerConfig) {
     const { cache, cors } = options;
     this.prefix = prefixOf(options);
     this.#views = new ViewFolder(options);
     this.#views.warn({ isPublic: true });
-    // An object is meant for the page's resolver.
-    this.#cache = new AnswerCache(
-      !(typeof cache === "boolean" ? cache : process.env.NODE_ENV === "production"),
-    );
+    const isUnset = cache === undefined || Object(cache) === cache;
+    this.#cache = new AnswerCache(isUnset ? process.env.NODE_ENV !== "production" : !cache);
     this.#cacheControl = options.cacheControl ?? "no-cache";
     this.#cors = cors ? corsHeaders(cors) : undefined;
   }

@@ -25,6 +25,7 @@ test.each([
 test.each([
   [`${PACK}, */*;q=0.8`, PACK],
   [`${PACK};q=0.1, text/plain`, "text/plain"],
+  [`${PACK}; version=1; q=0.9, */*;q=0.8`, PACK],
   ["application/*", "text/plain"],
   ["*/*", "text/plain"],
   ["image/png", "text/plain"],

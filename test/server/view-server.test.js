@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { request as send } from "node:http";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
@@ -280,4 +280,32 @@ test.each([
     "Origin, Accept, Accept-Encoding",
   ]);
   expect(await (await fetch(`${origin}${path}.css`)).text()).toBe("next");
+});
+
+test.each([
+  [1, "old"],
+  ["true", "old"],
+  [null, "new"],
+  [{ max: 1 }, "new"],
+])("with cache: %j, an edited template is the %s one", async (cache, text) => {
+  const dir = folderOf({ "a.tpl": "old" });
+  const get = await FORMS.viewHandler(dir, { cache });
+  await get("/views/a.tpl");
+  writeFileSync(join(dir, "a.tpl"), "new");
+  expect(`${(await get("/views/a.tpl")).body}`).toBe(text);
+});
+
+test("a young file is read again, as it can change and keep its stamp", async () => {
+  const dir = folderOf({ "a.tpl": "{{>b}}" });
+  const { ctimeMs } = statSync(join(dir, "a.tpl"));
+  const resolveName = vi.fn((name) => name);
+  const get = await FORMS.viewHandler(dir, { resolveName });
+  onTestFinished(() => vi.useRealTimers());
+  const readsAt = async (age) => {
+    vi.useFakeTimers({ toFake: ["Date"], now: ctimeMs + age });
+    resolveName.mockClear();
+    for (const _ of [1, 2]) await get("/views/a.tpl", { accept });
+    return resolveName.mock.calls.length;
+  };
+  expect([await readsAt(1900), await readsAt(2100)]).toEqual([2, 1]);
 });
