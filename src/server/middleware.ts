@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { type Dirs, withDir } from "../folder/view-folder.js";
 import { type Answer, refusal } from "./answer.js";
-import { mountOf } from "./mount.js";
-import { ViewServer, type ViewServerOptions } from "./view-server.js";
+import { type Root, rootsOf } from "./mount.js";
+import { wantsPack } from "./request.js";
+import { type ServerConfig, ViewServer } from "./view-server.js";
 
 /** Fits Express, Connect and `http.createServer`. */
 export type ViewMiddleware = (
@@ -12,37 +13,38 @@ export type ViewMiddleware = (
 ) => void;
 
 /** Serves a folder of views like `viewHandler`. A URL that is not a template's goes to `next`. */
-export function viewMiddleware(
-  dir: Dirs | ViewServerOptions,
-  more?: ViewServerOptions,
-): ViewMiddleware {
+export function viewMiddleware(dir: Dirs | ServerConfig, more?: ServerConfig): ViewMiddleware {
   const options = withDir(dir, more);
   const server = new ViewServer(options);
-
-  async function answerTo(request: IncomingMessage): Promise<Answer | undefined> {
-    const { method = "GET", headers } = request;
-    const { prefix } = server;
-    const under = (start: string): Promise<Answer | undefined> =>
-      server.answer(method, pathOf(request), (name) => headers[name]?.toString(), start);
-    const { path, isOwn } = mountOf(request, middleware);
-    if (path.endsWith(prefix)) return under("");
-    if (options.prefix !== undefined && path && prefix.startsWith(`${path}/`))
-      return (await under(prefix.slice(path.length))) ?? under(prefix);
-    if (options.prefix !== undefined || isOwn === false) return under(prefix);
-
-    // Where the path may be an app's, its pages must get through.
-    const isPage = !isOwn && headers.accept?.includes("text/html");
-    const direct = isPage ? undefined : await under("");
-    if (direct && direct.status !== 404 && (isOwn || direct.status < 400)) return direct;
-    return (await under(prefix)) ?? (isOwn ? direct : undefined);
-  }
-
-  const middleware: ViewMiddleware = (request, response, next) => {
-    answerTo(request)
+  const isGiven = options.prefix !== undefined;
+  return (request, response, next) => {
+    answerAt(rootsOf(request, server.prefix, isGiven), server, request)
       .then((answer) => (answer || !next ? send(response, answer ?? refusal(404)) : next()))
       .catch((error: Error) => (next ? next(error) : response.destroy(error)));
   };
-  return middleware;
+}
+
+/** The answer of the first root that has the template, else the 404 of one that may give it. */
+export async function answerAt(
+  roots: Root[],
+  server: ViewServer,
+  request: IncomingMessage,
+): Promise<Answer | undefined> {
+  const { method = "GET", headers } = request;
+  const path = pathOf(request);
+  // A service worker asks for an application's shell as it would for any file.
+  const isPage = headers.accept?.includes("text/html") || path.endsWith("/index.html");
+  let absence: Answer | undefined;
+  for (const { prefix, isShared } of roots) {
+    // The application keeps its pages there, and any URL that we would refuse.
+    const yields = isShared && !wantsPack(headers.accept);
+    if (yields && isPage) continue;
+    const answer = await server.answer(method, path, (name) => headers[name]?.toString(), prefix);
+    if (!answer || (yields && answer.status >= 400)) continue;
+    if (answer.status !== 404) return answer;
+    absence = answer;
+  }
+  return absence;
 }
 
 export function pathOf({ url = "" }: IncomingMessage): string {

@@ -4,42 +4,31 @@ import type { IncomingMessage } from "node:http";
 interface Routed extends IncomingMessage {
   originalUrl?: string;
   baseUrl?: string;
-  app?: { _router?: Router; router?: Router; path?(): string };
+  app?: { path?(): string };
 }
 
-interface Router {
-  stack?: Layer[];
+/** Where the views may start in what a framework has left of the URL. */
+export interface Root {
+  prefix: string;
+  /** Whether the application may have URLs of its own there. */
+  isShared?: boolean;
 }
 
-/** `slash` in Express 5, and `fast_slash` in 4, say that it stands at the root of its router. */
-interface Layer {
-  handle: Router;
-  slash?: boolean;
-  regexp?: { fast_slash?: boolean };
-}
-
-export interface Mount {
-  /** What the framework took off the start of the URL. */
-  path: string;
-  /** Whether the middleware itself stands at a path, or only its app or router does, if that is known. */
-  isOwn: boolean | undefined;
-}
-
-export function mountOf(request: Routed, middleware: object): Mount {
+/**
+ * The roots to try, in order. No framework tells a middleware that is mounted at a path from one at
+ * the root of a router there, so both are served: the path itself, and the prefix below it.
+ */
+export function rootsOf(request: Routed, prefix: string, isGiven: boolean): Root[] {
   const { url = "", originalUrl = url, baseUrl, app } = request;
-  const path = baseUrl ?? (originalUrl.endsWith(url) ? originalUrl.slice(0, -url.length) : "");
-  if (!path) return { path, isOwn: false };
-  if (!app?.path) return { path, isOwn: undefined };
+  const mount = baseUrl ?? (originalUrl.endsWith(url) ? originalUrl.slice(0, -url.length) : "");
+  if (!mount) return [{ prefix }];
+  // The prefix may be written from the root of the site, with the mount in it.
+  if (mount.endsWith(prefix)) return baseUrl ? [{ prefix: "" }] : [{ prefix: "" }, { prefix }];
+  if (isGiven)
+    return prefix.startsWith(`${mount}/`)
+      ? [{ prefix: prefix.slice(mount.length) }, { prefix }]
+      : [{ prefix }];
 
-  // Express 4 throws at the name that Express 5 gives its router.
-  const layers = layersOf(middleware, app._router ?? app.router);
-  const kinds = new Set(layers.map(({ slash, regexp }) => !(slash ?? regexp?.fast_slash)));
-  if (kinds.size === 1) return { path, isOwn: kinds.has(true) };
-  return { path, isOwn: app.path() === path ? false : undefined };
-}
-
-function layersOf(middleware: object, router: Router | undefined): Layer[] {
-  return (router?.stack ?? []).flatMap((layer) =>
-    layer.handle === middleware ? layer : layersOf(middleware, layer.handle),
-  );
+  const roots = [{ prefix: "", isShared: true }, { prefix }];
+  return app?.path?.() === mount ? roots.reverse() : roots;
 }

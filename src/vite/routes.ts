@@ -2,8 +2,9 @@ import { join } from "node:path";
 import type { Connect, ResolvedConfig } from "vite";
 import { normalizeName } from "../core/names.js";
 import { refusal, withBody } from "../server/answer.js";
-import { pathOf, send, viewMiddleware } from "../server/middleware.js";
+import { answerAt, pathOf, send } from "../server/middleware.js";
 import { wantsPack } from "../server/request.js";
+import { ViewServer } from "../server/view-server.js";
 import { Survey } from "../tooling/check.js";
 import { HINT_PATH } from "./advice.js";
 import { filesBehind, isPrivate } from "./own-files.js";
@@ -14,10 +15,10 @@ import type { Settings } from "./settings.js";
 export function developmentRoutes(
   config: ResolvedConfig,
   prefix: string,
-  { options, views: folder }: Settings,
+  { options, views }: Settings,
 ): Connect.NextHandleFunction {
   const { base } = config;
-  const views = viewMiddleware({ ...options, prefix: base + prefix, cache: false });
+  const server = new ViewServer({ ...options, prefix: base + prefix, cache: false });
 
   function hintFor(name: string, from: string | null): { exists: boolean; hint: string } {
     const survey = new Survey(options);
@@ -44,13 +45,14 @@ export function developmentRoutes(
           ? ["application/json", JSON.stringify(hintFor(name, query.get("from")))]
           : ["text/javascript", servedModule(new Survey(options), name)];
       send(response, withBody(200, type, Buffer.from(body), { "cache-control": "no-store" }));
-    } else if (isPrivate(folder, ...filesBehind(path, config))) {
-      send(response, refusal(404));
-    } else if (prefix || wantsPack(request.headers.accept)) {
-      views(request, response, next);
-    } else {
-      // With no prefix, the site's own files may have the extension too.
-      next();
+      return;
     }
+    const files = filesBehind(path, config);
+    if (isPrivate(views, ...files)) return send(response, refusal(404));
+    // With no prefix, the site's own files may have the extension too.
+    if (!prefix && files.length > 0 && !wantsPack(request.headers.accept)) return next();
+    answerAt([{ prefix: server.prefix, isShared: !prefix }], server, request)
+      .then((answer) => (answer ? send(response, answer) : next()))
+      .catch(next);
   };
 }

@@ -69,9 +69,42 @@ describe.each(Object.entries({ express4, express5 }))("%s", (_, express) => {
     ["a wrapper in a sub-app", (views) => express().use(wrapped(views))],
   ])("at the root of %s, it leaves that its own pages", async (_, inner) => {
     const app = express().use("/admin", inner(viewMiddleware(optionsOf())), own);
-    const paths = ["/admin/index.html", "/admin/about.html", "/admin/views/b.html"];
-    expect(await textsOf(app, paths)).toEqual(["own", "own", "b"]);
+    const paths = ["/admin/index.html", "/admin/about.html", "/admin/views/a.html"];
+    expect(await textsOf(app, paths)).toEqual(["own", "own", "a{{> b}}"]);
+    expect(await textsOf(app, ["/admin/a.html"], { accept: "text/html" })).toEqual(["own"]);
   });
+
+  test("in a sub-app, /views is the prefix before it is a folder of the views", async () => {
+    const app = express().use("/admin", express().use(viewMiddleware(optionsOf())));
+    expect(await textsOf(app, ["/admin/views/b.html"])).toEqual(["b"]);
+  });
+
+  test.each(["Router", "application"])(
+    "behind a guard in a %s, it serves that path",
+    async (kind) => {
+      const auth = ({ headers }, response, next) => (headers.key ? next() : response.end("who?"));
+      const inner = (kind === "Router" ? express.Router() : express()).use(auth);
+      const app = express()
+        .use("/templates", inner.use(viewMiddleware(optionsOf())))
+        .use(own);
+      const { origin } = await listen(app);
+      for (const path of ["/templates", "/templates/views"]) {
+        const options = { baseUrl: origin + path, extension: ".html", headers: { key: "1" } };
+        const resolver = new ViewResolver(options);
+        for (const [name, html] of Object.entries({ a: "ab", index: "view" }))
+          expect((await resolver.resolve(name)).render()).toBe(html);
+        await expect(resolver.resolve("none")).rejects.toMatchObject({ code: "not-found" });
+      }
+      const paths = ["/templates/b.html", "/templates/none.html", "/templates/%.html"];
+      expect(await textsOf(app, paths, { key: "1" })).toEqual(["b", "own", "own"]);
+      expect(await textsOf(app, ["/templates/b.html"])).toEqual(["who?"]);
+      const posted = await fetch(`${origin}/templates/b.html`, {
+        method: "POST",
+        headers: { key: "1" },
+      });
+      expect(await posted.text()).toBe("own");
+    },
+  );
 
   test.each([
     ["/", ["b", "inner"]],
@@ -88,4 +121,12 @@ test("in a mounted Connect app, pages get through", async () => {
   const app = connect().use("/admin", connect().use(viewMiddleware(optionsOf())).use(own));
   expect(await textsOf(app, ["/admin/index.html"], { accept: "text/html" })).toEqual(["own"]);
   expect(await textsOf(app, ["/admin/x.html", "/admin/views/a.html"])).toEqual(["own", "a{{> b}}"]);
+});
+
+test("Connect, mounted at the prefix, also has the views below it", async () => {
+  const app = stacked(connect)("/views", optionsOf());
+  expect(await textsOf(app, ["/views/a.html", "/views/views/a.html"])).toEqual([
+    "a{{> b}}",
+    "a{{> b}}",
+  ]);
 });

@@ -74,13 +74,13 @@ describe.each(Object.entries({ vite6, vite7, vite8 }))("%s", (_, vite) => {
   });
 
   test('the prefix "/" works, beside a manifest.json of the site', async () => {
-    const root = projectOf({ ...FILES, "public/manifest.json": "own" });
+    const root = projectOf({ ...FILES, "public/manifest.json": "own", "public/b.tpl": "own" });
     await vite.build(configOf(root, { prefix: "/" }));
     const built = await listen(express().use(express.static(join(root, "dist"))));
-    for (const url of [
-      built.origin,
-      (await develop(root, { prefix: "/" })).resolvedUrls.local[0],
-    ]) {
+    const [served] = (await develop(root, { prefix: "/" })).resolvedUrls.local;
+    for (const [file, text] of Object.entries({ "a.tpl": "a{{> b}}", "b.tpl": "own" }))
+      expect(await (await fetch(served + file)).text()).toBe(text);
+    for (const url of [built.origin, served]) {
       const { page } = await open(url);
       await expect.poll(() => page.innerText("main")).toBe("ab");
     }
