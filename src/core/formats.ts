@@ -25,6 +25,8 @@ export interface ManifestEntry {
   file: string;
   /** The partials that the template names itself, from the root. */
   partials: readonly string[];
+  /** The partials that the view's pack leaves out, which load beside it. */
+  beside?: readonly string[];
 }
 
 export function readPack(json: string, url: string): Pack {

@@ -33,6 +33,8 @@ export interface LoadOptions {
   has?(name: string): boolean;
   /** The resolver's template language. */
   provider?: Provider;
+  /** To call when the source finds that all it gave before may be out of date. */
+  onDeploy?(): void;
 }
 
 export type LoadResult = string | Template | LoadedText | undefined;
@@ -45,4 +47,21 @@ export interface LoadedText {
   templates?: Readonly<Record<string, string>>;
   /** Names that this source lacks, and need not be asked for. */
   missing?: readonly string[];
+  /** False for a text that is good for this render alone. */
+  isCacheable?: boolean;
+  [LEND]?: Lend;
+}
+
+/** A built-in source gives even what came along through `load`, which a user may have wrapped. */
+export const LEND: unique symbol = /* @__PURE__ */ Symbol.for("viewhound.lend");
+
+/** Has the source answer this name from the pack while `load` runs. */
+export type Lend = (name: string, load: () => MaybePromise<LoadResult>) => Promise<LoadResult>;
+
+/** On a built-in `loadSync`: the `load` that it stands for. */
+export const TWIN: unique symbol = /* @__PURE__ */ Symbol.for("viewhound.twin");
+
+/** A source's `loadSync`, unless it was copied beside another `load`, which it would bypass. */
+export function syncLoadOf({ load, loadSync }: Source): Source["loadSync"] {
+  return loadSync && (Object(loadSync)[TWIN] ?? load) === load ? loadSync : undefined;
 }

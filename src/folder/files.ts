@@ -1,5 +1,5 @@
 import { withoutExtension } from "../core/names.js";
-import type { LoadOptions, Source } from "../core/source.js";
+import { type LoadOptions, type LoadResult, type Source, TWIN } from "../core/source.js";
 import { type Dirs, type FilesOptions, ViewFolder } from "./view-folder.js";
 
 /** Reads templates from a folder, or several. It reads no dotfile, and follows no link out. */
@@ -10,10 +10,18 @@ export function files(dir: Dirs, options: FilesOptions = {}): Source {
     const file = views.read(withoutExtension(name, extension), limits);
     return file && views.decode(file.bytes);
   };
+  // Through `this`, as a copy of the source may have wrapped `loadSync` alone.
+  async function load(
+    this: Source | undefined,
+    name: string,
+    how: LoadOptions,
+  ): Promise<LoadResult> {
+    return this?.loadSync ? this.loadSync(name, how) : loadSync(name, how);
+  }
   return {
     extension,
-    load: async (name, loadOptions) => loadSync(name, loadOptions),
-    loadSync,
+    load,
+    loadSync: Object.assign(loadSync, { [TWIN]: load }),
     explain: (name) =>
       `there is no ${name}${extension} in ${views.label}. ${views.causeOfAbsence(name) ?? ""}`.trim(),
   };

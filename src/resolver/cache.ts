@@ -36,6 +36,10 @@ export class Cache<View> {
     this.#maxAge = maxAge;
   }
 
+  get isOff(): boolean {
+    return this.#max === 0;
+  }
+
   /** Throws the error of a template that is known to be missing, if it `isOptional`. */
   template(name: string, isOptional?: boolean): Template | undefined {
     const known = this.#known(name);

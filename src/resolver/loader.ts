@@ -2,8 +2,16 @@ import { isNotFound, report, restate, ViewError } from "../core/errors.js";
 import { entryOf } from "../core/formats.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { isThenable, type MaybePromise } from "../core/promises.js";
-import type { LoadedText, LoadOptions, LoadResult, Source } from "../core/source.js";
+import {
+  LEND,
+  type LoadedText,
+  type LoadOptions,
+  type LoadResult,
+  type Source,
+  syncLoadOf,
+} from "../core/source.js";
 import type { Provider, Template } from "../core/template.js";
+import { Fingerprints } from "./fingerprints.js";
 
 /** A template has arrived from a source. */
 export interface LoadEvent {
@@ -17,6 +25,12 @@ export interface LoadEvent {
 export interface Loaded {
   template: Template;
   packed?: PackedTexts;
+  isCacheable?: boolean;
+}
+
+interface Request extends Pick<LoadOptions, "has" | "onDeploy"> {
+  packed?: PackedTexts;
+  isSync?: boolean;
 }
 
 /** The templates that came with another, and the source that they stand in for. */
@@ -28,6 +42,7 @@ export interface PackedTexts extends LoadedText {
 export class Loader {
   /** From then on, a copy in a source's own cache may be older than the resolver allows. */
   staleAt = Infinity;
+  readonly fingerprints = new Fingerprints();
   readonly #sources: readonly Source[];
   readonly #provider: Provider;
   readonly #limits: Limits;
@@ -49,12 +64,13 @@ export class Loader {
   load(
     name: string,
     signal: AbortSignal,
-    { packed, isSync, has }: { packed?: PackedTexts; isSync?: boolean; has?: LoadOptions["has"] },
+    { packed, isSync, has, onDeploy }: Request,
   ): MaybePromise<Loaded> {
     const start = performance.now();
     const options = {
       signal,
       has,
+      onDeploy,
       limits: this.#limits,
       provider: this.#provider,
       revalidate: Date.now() >= this.staleAt,
@@ -65,6 +81,10 @@ export class Loader {
       const source = this.#sources[index];
       if (!source) throw miss ?? new ViewError("not-found", this.#explain(name));
 
+      const own = packed?.source === source ? packed : undefined;
+      const text = entryOf(own?.templates, name);
+      const isPacked = text !== undefined || own?.missing?.includes(name);
+
       const onFailure = (error: unknown): MaybePromise<Loaded> => {
         if (isNotFound(error)) return ask(index + 1, miss ?? error);
         throw error;
@@ -74,22 +94,25 @@ export class Loader {
         if (result === undefined || result === null) return ask(index + 1, miss);
         const record =
           (result as LoadedText).text === undefined ? undefined : (result as LoadedText);
+        const isCacheable = record?.isCacheable !== false;
+        const isNews = onDeploy && record && isCacheable && !isPacked;
+        if (isNews && this.fingerprints.note(source, name, record)) onDeploy();
         const template = this.compile(
           name,
           record?.text ?? (result as string | Template),
           record?.url,
         );
         this.#announce({ name, url: record?.url, duration: performance.now() - start });
-        return { template, packed: record?.templates && { ...record, source } };
+        return { template, isCacheable, packed: record?.templates && { ...record, source } };
       };
 
-      const own = packed?.source === source ? packed : undefined;
-      const text = entryOf(own?.templates, name);
-      if (text === undefined && own?.missing?.includes(name)) return ask(index + 1, miss);
+      const load = (): MaybePromise<LoadResult> =>
+        ((isSync && syncLoadOf(source)) || source.load).call(source, name, options);
       let result: MaybePromise<LoadResult>;
       try {
-        const method = (isSync && source.loadSync) || source.load;
-        result = text === undefined ? method.call(source, name, options) : { text, url: own?.url };
+        if (!isPacked) result = load();
+        else if (own?.[LEND]) result = own[LEND](name, load);
+        else if (text !== undefined) result = { text, url: own?.url };
       } catch (error) {
         return onFailure(error);
       }

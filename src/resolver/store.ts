@@ -19,6 +19,8 @@ export interface Lease {
 
 /** Gives each template from the cache, or from one load that all callers share. */
 export class Store {
+  /** How often an answer has shown that the server has changed. Each empties the cache. */
+  deploys = 0;
   readonly #requests = new Map<string, Request>();
   // Templates that came along are good until the next invalidation, which may have meant them.
   #fresh = new WeakSet<PackedTexts>();
@@ -83,17 +85,31 @@ export class Store {
   }
 
   #start(name: string, packed: PackedTexts | undefined): Request {
-    const fresh = this.#fresh;
+    let fresh = this.#fresh;
     const controller = new AbortController();
+    // This load has the news, so it alone goes on to fill the cache.
+    const onDeploy = (): void => {
+      const owns = this.#owns(name, request);
+      this.deploys++;
+      this.#loader.staleAt = 0;
+      this.invalidate();
+      if (!owns) return;
+      this.#requests.set(name, request);
+      fresh = this.#fresh;
+    };
     const load = async (): Promise<Loaded> =>
       this.#loader.load(name, controller.signal, {
         has: this.has,
         packed: packed && fresh.has(packed) ? packed : undefined,
+        onDeploy: this.#cache.isOff ? undefined : onDeploy,
       });
-    const promise = load().then(
+    const request = { controller, waiters: 0 } as Request;
+    this.#requests.set(name, request);
+    request.promise = load().then(
       (loaded) => {
         if (loaded.packed) fresh.add(loaded.packed);
-        if (this.#owns(name, request)) this.#cache.setTemplate(name, loaded.template);
+        if (this.#owns(name, request) && loaded.isCacheable)
+          this.#cache.setTemplate(name, loaded.template);
         this.#end(name, request);
         return loaded;
       },
@@ -104,14 +120,14 @@ export class Store {
       },
     );
     // A template that was loaded on a hint may fail with nobody waiting.
-    promise.catch(ignore);
-    const request: Request = { promise, controller, waiters: 0 };
-    this.#requests.set(name, request);
+    request.promise.catch(ignore);
     return request;
   }
 
   #noteFailure(name: string, error: unknown, isOptional: boolean | undefined): void {
-    if (isOptional && isNotFound(error)) this.#cache.setTemplate(name, error);
+    // A page that came in the file's place, with a 200, may be gone once the user has signed in.
+    if (isOptional && isNotFound(error) && error.status !== 200)
+      this.#cache.setTemplate(name, error);
   }
 
   /** A newer load may have taken this one's place. */

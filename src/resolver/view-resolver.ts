@@ -1,6 +1,7 @@
 import { type Limits, withDefaults } from "../core/limits.js";
 import { normalizeName, type ResolveName } from "../core/names.js";
-import type { Source } from "../core/source.js";
+import { ignore } from "../core/promises.js";
+import { type Source, syncLoadOf } from "../core/source.js";
 import type { Provider, Template } from "../core/template.js";
 import { mustacheWith } from "../providers/mustache/provider.js";
 import { embedded } from "../sources/embedded.js";
@@ -9,7 +10,7 @@ import { Cache, type CacheOptions } from "./cache.js";
 import { type Graph, nameOf } from "./graph.js";
 import { type LoadEvent, Loader } from "./loader.js";
 import { Store } from "./store.js";
-import { LinkedView, type View, type ViewLoader } from "./view.js";
+import { LinkedView, MAX_REPEATS, type View, type ViewLoader } from "./view.js";
 import { walk, walkSync } from "./walk.js";
 
 /** The options of `http()` go to the default sources. */
@@ -91,7 +92,7 @@ export class ViewResolver<Own = NoGlobals> {
       limits,
       allowsMissing: options.missingPartial === "empty",
       globals: options.globals,
-      readsSync: sources.some((source) => source.loadSync),
+      readsSync: sources.some(syncLoadOf),
       forget: (name) => this.#store.invalidate(name),
       nameOf: (written, from, base = from && partialsDir) => {
         const name = resolveName?.(written, from) ?? written;
@@ -103,8 +104,8 @@ export class ViewResolver<Own = NoGlobals> {
         const view = this.#cache.view(name);
         return view?.isComplete ? view : undefined;
       },
-      load: async (name, signal, names) =>
-        this.#keep(name, await walk(name, this.#store, this.#views, sources, signal, names)),
+      deploys: () => this.#store.deploys,
+      load: (name, signal, names) => this.#load(name, signal, names),
       loadSync: (name, names) =>
         this.#cache.view(name) ?? this.#keep(name, walkSync(name, this.#store, this.#views, names)),
     };
@@ -147,7 +148,20 @@ export class ViewResolver<Own = NoGlobals> {
   invalidate(name?: string): void {
     this.#store.invalidate(name === undefined ? name : nameOf(this.#views, name));
     this.#loader.staleAt = 0;
+    if (name === undefined) this.#loader.fingerprints.clear();
     for (const source of this.#sources) source.invalidate?.();
+  }
+
+  /** A walk that meets a deploy may have linked old templates with new ones, so it is repeated. */
+  async #load(name: string, signal?: AbortSignal, names?: Set<string>): Promise<LinkedView> {
+    const store = this.#store;
+    for (let repeats = 0; ; repeats++) {
+      const { deploys } = store;
+      const graph = walk(name, store, this.#views, this.#sources, signal, names);
+      await graph.catch(ignore);
+      if (store.deploys === deploys || repeats === MAX_REPEATS || signal?.aborted)
+        return this.#keep(name, await graph);
+    }
   }
 
   #keep(name: string, graph: Graph): LinkedView {

@@ -28,10 +28,14 @@ export interface ViewLoader extends ResolverSettings {
   globals: object | undefined;
   /** Whether a source can load at once, as the disk can. */
   readsSync: boolean;
+  deploys(): number;
   cached(name: string): LinkedView | undefined;
   load(name: string, signal?: AbortSignal, names?: Set<string>): Promise<LinkedView>;
   loadSync(name: string, names?: Set<string>): LinkedView;
 }
+
+/** A server that never gives the same text twice must not keep a render going. */
+export const MAX_REPEATS = 2;
 
 export class LinkedView implements View {
   readonly name: string;
@@ -39,6 +43,7 @@ export class LinkedView implements View {
   readonly isComplete: boolean;
   readonly #root: Link;
   readonly #views: ViewLoader;
+  readonly #deploys: number;
 
   constructor(name: string, graph: Graph, views: ViewLoader) {
     this.name = name;
@@ -46,13 +51,14 @@ export class LinkedView implements View {
     this.isComplete = graph.isComplete;
     this.#root = graph.links.get(name) as Link;
     this.#views = views;
+    this.#deploys = views.deploys();
   }
 
   render(data?: unknown, options?: ViewRenderOptions): string {
     return this.#pass(data, options, (name) => this.#findSync(name, new Set()));
   }
 
-  async renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string> {
+  async renderAsync(data?: unknown, options?: ViewRenderOptions, repeats = 0): Promise<string> {
     const views = this.#views;
     // Held here, so that neither eviction nor a failure has a name loaded twice.
     let found: Map<string, Link | ViewError | undefined> | undefined;
@@ -83,11 +89,20 @@ export class LinkedView implements View {
     for (;;) {
       options?.signal?.throwIfAborted();
       const html = this.#pass(data, options, find);
-      if (missed.length === 0) return html;
-      await cancellable(
-        ({ signal }) => Promise.all(missed.splice(0).map((name) => load(name, signal))),
-        options?.signal,
-      );
+      const isComplete = missed.length === 0;
+      if (!isComplete)
+        await cancellable(
+          ({ signal }) => Promise.all(missed.splice(0).map((name) => load(name, signal))),
+          options?.signal,
+        );
+      // The partials that the data has named may be of a later deploy than this view.
+      if (found && views.deploys() !== this.#deploys && repeats < MAX_REPEATS)
+        return (await views.load(this.name, options?.signal)).renderAsync(
+          data,
+          options,
+          repeats + 1,
+        );
+      if (isComplete) return html;
     }
   }
 

@@ -1,5 +1,5 @@
 import { decode } from "../core/decode.js";
-import { messageOf, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
+import { isNotFound, messageOf, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
 import { PACK_TYPE } from "../core/formats.js";
 import { BUNDLE_FACTOR, DEFAULT_LIMITS } from "../core/limits.js";
 import { cancellable } from "../core/promises.js";
@@ -12,10 +12,14 @@ export interface Download {
   isPack: boolean;
   /** Where a redirect led. */
   location: string | undefined;
+  /** Whether that is another page than the file, so that the next request may end elsewhere. */
+  isElsewhere: boolean;
 }
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 const DOCUMENT = /^(\s|<!--((?!-->).)*-->|<\?xml[^>]*>)*<(!doctype|html[\s>])/is;
+const LOGIN_PATH = /(log|sign)[-_]?[io]n|\b(o?auth\w*|sso|sessions?)\b/i;
+const PASSWORD_FIELD = /type=["']?password/i;
 
 /** Fetches and decodes one file. `factor` scales the size limit for a file of many templates. */
 export async function download(
@@ -49,12 +53,17 @@ export async function download(
     }, signal);
 
     const { status, type, bytes, location } = attempts;
+    const path = location && new URL(location).pathname;
+    const isElsewhere = !!path && !isPack() && !isSameFile(new URL(url).pathname, path, type);
+    const login = (): ViewError => failure("load-failed", "looks like a login page");
+    if (isElsewhere && status !== 401 && LOGIN_PATH.test(path)) throw login();
     if (!bytes)
       throw failure(
         status === 404 || status === 410 ? "not-found" : "load-failed",
         status === undefined ? "was stopped by a hook" : `returned ${status}`,
       );
     const text = decode(bytes, isPack() ? "utf-8" : (options.encoding ?? charsetOf(type)));
+    if (isElsewhere && PASSWORD_FIELD.test(text)) throw login();
     if (
       !options.allowDocuments &&
       type.startsWith("text/html") &&
@@ -66,7 +75,7 @@ export async function download(
         'returned a whole HTML document, such as a fallback or login page. If that is the template, set "allowDocuments"',
       );
     }
-    return { text, isPack: isPack(), location };
+    return { text, isPack: isPack(), location, isElsewhere };
   } catch (error) {
     signal?.throwIfAborted();
     const known =
@@ -77,6 +86,19 @@ export async function download(
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** A missing file of many templates is a fault, which `missingPartial: "empty"` must not hide. */
+export function asBundleFailure(error: unknown): never {
+  throw isNotFound(error) ? new ViewError("load-failed", error.reason, error) : error;
+}
+
+/** Under its own name in another folder, without its extension, or renamed and not as a page. */
+function isSameFile(asked: string, reached: string, type: string): boolean {
+  const [, name = "", extension = ""] = /(\/[^/]*?)(\.\w+)?\/?$/.exec(asked) ?? [];
+  const path = reached.replace(/\/$/, "");
+  if (path.endsWith(name + extension) || path + extension === asked) return true;
+  return !!extension && path.endsWith(extension) && !type.includes("html");
 }
 
 /** A label that names no encoding, such as MySQL's `utf8mb4`, says nothing. */

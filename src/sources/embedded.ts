@@ -4,7 +4,9 @@ import { BUNDLE_FACTOR, DEFAULT_LIMITS } from "../core/limits.js";
 import { extensionOf } from "../core/names.js";
 import { type MaybePromise, Once } from "../core/promises.js";
 import type { LoadedText, LoadOptions, LoadResult, Source } from "../core/source.js";
-import { asBundleFailure, type HttpOptions, HttpSource, pageUrl } from "./http.js";
+import { asBundleFailure } from "./download.js";
+import { type HttpOptions, HttpSource, pageUrl } from "./http.js";
+import { Loans } from "./loans.js";
 
 /** The options of `http()` apply to the requests that `url` and `data-template-url` cause. */
 export interface EmbeddedOptions extends HttpOptions {
@@ -27,7 +29,8 @@ export function embedded(options: EmbeddedOptions = {}): Source {
   const extension = extensionOf(options);
   const file = new Once<ParentNode>();
   const page = pageUrl();
-  const http = (own: HttpOptions): Source => new HttpSource({ ...options, ...own }, page);
+  const loans = new Loans();
+  const http = (own: HttpOptions): Source => new HttpSource({ ...options, ...own }, page, loans);
 
   function find(name: string, root: ParentNode): Element | undefined {
     const selector = [name, name + extension, name.normalize("NFD")].flatMap((value) => [
@@ -65,6 +68,8 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     root: ParentNode,
     loadOptions: LoadOptions,
   ): MaybePromise<LoadResult> {
+    const lent = loans.take(name);
+    if (lent) return lent;
     const element = find(name, root);
     return remote(element)?.load(name, loadOptions) ?? (element && textOf(native(element)));
   }

@@ -1,12 +1,13 @@
 import { isNotFound, quote, ViewError } from "../core/errors.js";
 import { entryOf, type Manifest, readManifest, readPack } from "../core/formats.js";
-import { BUNDLE_FACTOR, type Limits } from "../core/limits.js";
+import { BUNDLE_FACTOR } from "../core/limits.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
-import { Once } from "../core/promises.js";
 import type { LoadedText, LoadOptions, Source } from "../core/source.js";
 import { parseUrl } from "../core/urls.js";
 import { download } from "./download.js";
+import { Loans } from "./loans.js";
 import type { RequestOptions } from "./options.js";
+import { RemoteManifest } from "./remote-manifest.js";
 
 export interface HttpOptions extends RequestOptions {
   /**
@@ -41,19 +42,18 @@ export class HttpSource implements Source {
   readonly extension: string;
   readonly #options: HttpOptions;
   readonly #page: string | undefined;
-  readonly #manifestUrl: string | undefined;
-  readonly #fetchedManifest = new Once<Manifest>();
+  readonly #loans: Loans;
+  readonly #remote: RemoteManifest | undefined;
   #manifest: Manifest | undefined;
-  /** Where a redirect of the manifest led. */
-  #movedTo: string | undefined;
-  #wasInvalidated = false;
 
-  constructor(options: HttpOptions, page: string | undefined) {
+  constructor(options: HttpOptions, page: string | undefined, loans = new Loans()) {
     const { manifest } = options;
     this.#options = options;
     this.#page = page;
+    this.#loans = loans;
     this.extension = extensionOf(options);
-    if (typeof manifest === "string" || manifest instanceof URL) this.#manifestUrl = `${manifest}`;
+    if (typeof manifest === "string" || manifest instanceof URL)
+      this.#remote = new RemoteManifest(`${manifest}`, options, (url) => this.#absolute(url));
     else if (manifest) this.#manifest = readManifest(manifest);
   }
 
@@ -71,14 +71,24 @@ export class HttpSource implements Source {
     { has }: LoadOptions = {},
   ): Promise<readonly string[] | undefined> {
     await this.#loadManifest();
-    return this.#packFor(name, has) ? [] : entryOf(this.#manifest?.templates, name)?.partials;
+    const entry = entryOf(this.#manifest?.templates, name);
+    return this.#packFor(name, has) ? (entry?.beside ?? []) : entry?.partials;
   }
 
   async load(name: string, options: LoadOptions = {}): Promise<LoadedText> {
-    await this.#loadManifest(options.limits);
-    const pack = this.#packFor(name, options.has);
-    const packed = pack && (await this.#requestPack(name, this.#inBase(pack), options));
-    if (packed) return packed;
+    const lent = this.#loans.take(name);
+    if (lent) return lent;
+    await this.#loadManifest(options);
+    const manifest = this.#manifest;
+    const file = this.#customUrl(name) ? undefined : entryOf(manifest?.templates, name)?.file;
+    return file ? this.#loadBuilt(name, options) : this.#loadByName(name, options);
+  }
+
+  invalidate(): void {
+    this.#remote?.forget();
+  }
+
+  async #loadByName(name: string, options: LoadOptions): Promise<LoadedText> {
     try {
       return await this.#request(name, options);
     } catch (error) {
@@ -91,9 +101,26 @@ export class HttpSource implements Source {
     }
   }
 
-  invalidate(): void {
-    this.#fetchedManifest.forget();
-    this.#wasInvalidated = true;
+  /** The manifest says that the file exists, so if it is gone, a deploy has taken it. */
+  async #loadBuilt(name: string, options: LoadOptions, mayRetry = true): Promise<LoadedText> {
+    const manifest = this.#manifest;
+    const url = this.urlFor(name);
+    const pack = this.#packFor(name, options.has);
+    try {
+      const packed = pack && (await this.#requestPack(name, this.#inBase(pack), options));
+      return packed || (await this.#request(name, options));
+    } catch (error) {
+      if (!isGone(error)) throw error;
+      if (mayRetry) {
+        this.#remote?.forget(manifest);
+        await this.#loadManifest(options);
+        const next = this.urlFor(name);
+        if (!next) return this.#request(name, options);
+        if (next !== url) return this.#loadBuilt(name, options, false);
+      }
+      const reason = `${error.reason} The manifest lists it, so this page is out of date. Reload it.`;
+      throw new ViewError("load-failed", reason, error);
+    }
   }
 
   async #request(name: string, loadOptions: LoadOptions): Promise<LoadedText> {
@@ -101,8 +128,9 @@ export class HttpSource implements Source {
     if (!url) throw new ViewError("not-found", "it is not in the manifest.");
     const isBuilt = !!this.#manifest && !this.#customUrl(name);
     const options = isBuilt ? { ...this.#options, encoding: "utf-8", isBuilt } : this.#options;
-    const { text, isPack } = await download(url, options, loadOptions);
-    return isPack ? this.#unpack(name, text, url) : { text, url };
+    const { text, isPack, isElsewhere } = await download(url, options, loadOptions);
+    if (isPack) return this.#unpack(name, text, url);
+    return isElsewhere ? { text, url, isCacheable: false } : { text, url };
   }
 
   /** The view's pack, if that is one request in the place of several. */
@@ -132,7 +160,7 @@ export class HttpSource implements Source {
         url,
       );
     } catch (error) {
-      if (isNotFound(error) || (error as ViewError).status === 403) return undefined;
+      if (isGone(error)) return undefined;
       throw error;
     }
   }
@@ -143,36 +171,22 @@ export class HttpSource implements Source {
     // Under another name, the server's root is not ours, and neither are the names of its partials.
     if (pack.name !== name || this.#customUrl(name)) return { text, url };
     const isOurs = (other: string): boolean => !this.#customUrl(other);
-    return {
+    return this.#loans.lendable({
       text,
       url,
       templates: Object.fromEntries(
         Object.entries(pack.templates).filter(([other]) => isOurs(other)),
       ),
       missing: [pack.missing ?? []].flat().filter(isOurs),
-    };
-  }
-
-  async #loadManifest(limits?: Limits): Promise<void> {
-    if (!this.#manifestUrl) return;
-    const url = this.#absolute(this.#manifestUrl);
-    this.#manifest = await this.#fetchedManifest.get(async () => {
-      const options = { ...this.#options, method: "GET", encoding: "utf-8" };
-      const loadOptions = { limits, revalidate: this.#wasInvalidated };
-      const { text, location } = await download(url, options, loadOptions, BUNDLE_FACTOR).catch(
-        asBundleFailure,
-      );
-      // A query of its own is a signature, which is good for that one file.
-      const isSigned = location && !url.endsWith(new URL(location).search);
-      this.#movedTo = isSigned ? undefined : location;
-      return readManifest(text, url);
     });
   }
 
+  async #loadManifest(options?: LoadOptions): Promise<void> {
+    if (this.#remote) this.#manifest = await this.#remote.get(options);
+  }
+
   #inBase(file: string): string {
-    const manifestUrl = this.#movedTo ?? this.#manifestUrl;
-    const base =
-      this.#options.baseUrl ?? manifestUrl?.replace(/[^/?]*(\?.*)?$/, "./$1") ?? "/views";
+    const base = this.#options.baseUrl ?? this.#remote?.folder ?? "/views";
     const url = new URL(this.#absolute(base));
     url.pathname = `${url.pathname.replace(/\/+$/, "")}/${file.split("/").map(encodeURIComponent).join("/")}`;
     return url.href;
@@ -197,7 +211,7 @@ export class HttpSource implements Source {
   }
 }
 
-/** A missing file of many templates is a fault, which `missingPartial: "empty"` must not hide. */
-export function asBundleFailure(error: unknown): never {
-  throw isNotFound(error) ? new ViewError("load-failed", error.reason, error) : error;
+/** S3 and its kin answer 403 for a file that does not exist. */
+function isGone(error: unknown): error is ViewError {
+  return isNotFound(error) || (error as ViewError | undefined)?.status === 403;
 }
