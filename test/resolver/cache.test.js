@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { ViewResolver } from "../../src/index.js";
+import { handlebars } from "../../src/providers/handlebars/index.js";
 import { countingSource, engineOf, manualSource } from "../support/views.js";
 
 function setUp(templates, cache) {
@@ -78,4 +79,12 @@ test("a view expires with its oldest template", async () => {
     vi.advanceTimersByTime(60);
   }
   expect(asked).toEqual(["p", "a", "p"]);
+});
+
+test("a missing partial that a render has reached is asked for again, and found", async () => {
+  const templates = { a: "{{#if on}}{{> b}}{{/if}}" };
+  const engine = engineOf({}, { sources: [countingSource(templates)], provider: handlebars() });
+  await expect(engine.renderToString("a", { on: true })).rejects.toMatchObject({ view: "b" });
+  templates.b = "b";
+  expect(await engine.renderToString("a", { on: true })).toBe("b");
 });

@@ -1,0 +1,160 @@
+import { expect, test } from "vitest";
+import { RenderingEngine, ViewResolver } from "../../src/index.js";
+import { handlebars } from "../../src/providers/handlebars/index.js";
+import { viewMiddleware } from "../../src/server/index.js";
+import { buildOf } from "../../src/tooling/build.js";
+import { Survey } from "../../src/tooling/check.js";
+import { folderOf, listen } from "../support/node.js";
+
+const provider = handlebars();
+const release = (n) => ({
+  "a.tpl": `a${n} {{> row}}`,
+  "b.tpl": `b${n} {{> row}}`,
+  "feed.tpl": `feed${n} {{> row}} {{> (lookup . "kind")}}`,
+  "framed.tpl": `framed${n} {{#> frame}}none{{/frame}}`,
+  "row.tpl": `row${n}`,
+});
+const engineOn = (options) => new RenderingEngine(new ViewResolver({ provider, ...options }));
+
+/** A site whose listener can be swapped, as a deploy does. */
+async function siteOf(listenerOf, views = release(1)) {
+  let listener = listenerOf(views);
+  const { origin, requests } = await listen((...call) => listener(...call));
+  const deploy = (next) => {
+    listener = listenerOf(next);
+    requests.length = 0;
+  };
+  return { baseUrl: `${origin}/views`, requests, deploy };
+}
+const served = (views) => viewMiddleware(folderOf(views), { provider });
+const buildFor = (views) => buildOf(new Survey({ dir: folderOf(views), provider }));
+const built =
+  (status = 404) =>
+  (views) => {
+    const { manifest, files } = buildFor(views);
+    return ({ url }, response) => {
+      const text = url.endsWith("manifest.json")
+        ? JSON.stringify(manifest)
+        : files.get(url.slice(7));
+      response.writeHead(text === undefined ? status : 200).end(text);
+    };
+  };
+
+test("a pack that shows a deploy replaces all that is cached, in one request", async () => {
+  const { baseUrl, requests, deploy } = await siteOf(served);
+  const engine = engineOn({ baseUrl });
+  expect(await engine.renderToString("a")).toBe("a1 row1");
+  deploy(release(2));
+  expect([await engine.renderToString("b"), [...requests]]).toEqual(["b2 row2", ["/views/b.tpl"]]);
+  for (const _ of [1, 2]) expect(await engine.renderToString("a")).toBe("a2 row2");
+  expect(requests).toHaveLength(2);
+});
+
+test("a partial that the data names does not join a view from before the deploy", async () => {
+  const { baseUrl, deploy } = await siteOf(served);
+  const engine = engineOn({ baseUrl });
+  const held = await engine.resolver.resolve("feed");
+  deploy(release(2));
+  expect(await engine.renderToString("feed", { kind: "b" })).toBe("feed2 row2 b2 row2");
+  expect(await held.renderAsync({ kind: "b" })).toBe("feed2 row2 b2 row2");
+});
+
+test("a partial that a deploy has added or removed shows it too", async () => {
+  const views = { ...release(1), "other.tpl": "{{#> frame}}none{{/frame}}" };
+  for (const [before, after, html] of [
+    [views, { ...views, "frame.tpl": "frame" }, "frame"],
+    [{ ...views, "frame.tpl": "frame" }, views, "none"],
+  ]) {
+    const { baseUrl, deploy } = await siteOf(served, before);
+    const engine = engineOn({ baseUrl });
+    await engine.renderToString("framed");
+    deploy(after);
+    expect(await engine.renderToString("other")).toBe(html);
+    expect(await engine.renderToString("framed")).toBe(`framed1 ${html}`);
+  }
+});
+
+test("a server that never gives the same text twice does not keep a render going", async () => {
+  let count = 0;
+  const { origin } = await listen(({ url }, response) =>
+    response.end(`${count++}${url === "/a.tpl" ? '{{> (lookup . "kind")}}' : ""}`),
+  );
+  const engine = engineOn({ baseUrl: origin, cache: { maxAge: 0 } });
+  for (const _ of [1, 2]) await engine.renderToString("a", { kind: "b" });
+  expect(count).toBeLessThan(30);
+});
+
+test.each([404, 403])(
+  "a hashed file that is gone (%i) has the manifest fetched once more",
+  async (status) => {
+    const { baseUrl, requests, deploy } = await siteOf(built(status), {
+      ...release(1),
+      "frame.tpl": "1",
+    });
+    const engine = engineOn({ manifest: `${baseUrl}/manifest.json` });
+    await engine.renderToString("a");
+    deploy({ ...release(2), "frame.tpl": "2" });
+    const all = (...names) => Promise.all(names.map((name) => engine.renderToString(name)));
+    expect([await all("b", "framed"), await all("a")]).toEqual([
+      ["b2 row2", "framed2 2"],
+      ["a2 row2"],
+    ]);
+    expect(requests.filter((url) => url.endsWith("manifest.json"))).toHaveLength(1);
+  },
+);
+
+test("with the manifest in the page, a file that is gone is no absent partial", async () => {
+  const views = { ...release(1), "frame.tpl": "1" };
+  const { baseUrl, deploy } = await siteOf(built(), views);
+  deploy({ ...views, "frame.tpl": "2" });
+  const engine = engineOn({ baseUrl, manifest: buildFor(views).manifest, missingPartial: "empty" });
+  for (const _ of [1, 2])
+    await expect(engine.renderToString("framed")).rejects.toMatchObject({
+      code: "load-failed",
+      view: "frame",
+      message: expect.stringContaining("out of date"),
+    });
+});
+
+/** Redirects the partial `frame` until the user has signed in. */
+async function behindLogin(location, page, type = "text/html") {
+  const user = { isIn: false };
+  const { origin, requests } = await listen(({ url }, response) => {
+    if (url === "/framed.tpl") response.end("{{#> frame}}none{{/frame}}");
+    else if (url !== "/frame.tpl") response.writeHead(200, { "content-type": type }).end(page);
+    else if (user.isIn) response.end("frame");
+    else response.writeHead(302, { location }).end();
+  });
+  const engine = engineOn({ baseUrl: origin });
+  return {
+    user,
+    requests,
+    render: () => engine.renderToString("framed").catch(({ code }) => code),
+  };
+}
+
+test.each([
+  ["/login?next=/frame.tpl", "<!doctype html><form></form>", "load-failed"],
+  ["/users/sign_in", "<form></form>", "load-failed"],
+  ["/anmelden", "<input type=password>", "load-failed"],
+  ["/", "<!doctype html><h1>Welcome</h1>", "none"],
+  ["/guest", "guest", "guest"],
+])("what a redirect to %s brings is not kept", async (location, page, first) => {
+  const { user, render } = await behindLogin(location, page);
+  expect(await render()).toBe(first);
+  user.isIn = true;
+  expect(await render()).toBe("frame");
+});
+
+test.each([
+  ["/login/frame.tpl", "text/html"],
+  ["/frame", "text/html"],
+  ["/cdn/auth.1a2b.tpl", "text/plain"],
+])("a template that has moved to %s is kept", async (location, type) => {
+  const { render, requests } = await behindLogin(location, "<input type=password>", type);
+  expect([await render(), await render(), requests.length]).toEqual([
+    "<input type=password>",
+    "<input type=password>",
+    3,
+  ]);
+});
