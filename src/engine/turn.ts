@@ -1,39 +1,41 @@
 import { native } from "../core/elements.js";
 import { ignore } from "../core/promises.js";
+import { sharedMap } from "../core/shared.js";
 import { type Container, elementOf } from "../dom/container.js";
 import { markBusy } from "../dom/marks.js";
 import { recentEdits } from "../dom/writes.js";
-import type { Data, DataContext } from "./data.js";
+import { type Data, type DataContext, isGetter } from "./data.js";
 
 // Outside the engine, because the latest call wins across engines too.
-const queues = new WeakMap<Node, Set<Turn>>();
-let waitingCount = 0;
+const queues = sharedMap<Node, Set<Turn>>("turns");
+const waitingCounts = sharedMap<object, number>("waiting");
 
 /** One render's right to write to a target. A later replacement takes it away. */
 export class Turn {
   readonly target: Container;
   /** Resolves when every earlier render has written or failed, or this one is overtaken. */
   readonly ready: Promise<void>;
+  /** Resolves `ready`. Not private: the turn before may be that of another copy of viewhound. */
+  wake = ignore;
   readonly #queue: Set<Turn>;
   readonly #edits = new Set<unknown>();
   #overtaken: AbortController | undefined;
   #isWriting = false;
   #stopWaiting = ignore;
   #stopListening = ignore;
-  #wake = ignore;
 
   constructor(target: Container, { replaces }: { replaces: boolean }) {
     this.target = target;
     this.#queue = queues.get(target) ?? new Set();
     queues.set(target, this.#queue);
     this.ready = new Promise((resolve) => {
-      this.#wake = resolve;
+      this.wake = resolve;
     });
     const earlier = replaces ? [...this.#queue] : [];
     // Queued first, as a listener for the abort of an earlier turn may start a later one.
     this.#queue.add(this);
     for (const turn of earlier) turn.yield();
-    if (this.isFirst) this.#wake();
+    if (this.isFirst) this.wake();
   }
 
   get isFirst(): boolean {
@@ -51,10 +53,10 @@ export class Turn {
     const unmark = markBusy(elementOf(this.target));
     const note = (event: Event): unknown => this.#edits.add(event.target);
     target.addEventListener("input", note, true);
-    waitingCount++;
+    countWaiting(1);
     this.#stopWaiting = (): void => {
       this.#stopWaiting = ignore;
-      waitingCount--;
+      countWaiting(-1);
       unmark();
     };
     this.#stopListening = (): void => target.removeEventListener("input", note, true);
@@ -62,7 +64,7 @@ export class Turn {
 
   /** Has the signal of a function that gives the data fire when this turn is overtaken, too. */
   bind(data: Data): Data {
-    if (typeof data !== "function") return data;
+    if (!isGetter(data)) return data;
     this.#overtaken = new AbortController();
     const own = this.#overtaken.signal;
     return ({ signal }: DataContext) => data({ signal: AbortSignal.any([signal, own]) });
@@ -76,7 +78,9 @@ export class Turn {
     this.#isWriting = true;
     this.#stopWaiting();
     recentEdits.set(this.target, this.#edits);
-    const busy = waitingCount > 0 ? native(this.target).querySelectorAll("[aria-busy]") : [];
+    const busy = waitingCounts.get(globalThis)
+      ? native(this.target).querySelectorAll("[aria-busy]")
+      : [];
     const roots = [this.target, ...busy].map((node) => [node, native(node).getRootNode()] as const);
     return (): void => {
       for (const [node, root] of roots) {
@@ -100,10 +104,15 @@ export class Turn {
     if (this.#isWriting) recentEdits.delete(this.target);
     this.#stopWaiting();
     this.#stopListening();
-    this.#wake();
+    this.wake();
     const [next] = this.#queue;
-    if (next) next.#wake();
+    next?.wake();
   }
+}
+
+/** While no render waits, a write need not look for the targets that it removes. */
+function countWaiting(change: number): void {
+  waitingCounts.set(globalThis, (waitingCounts.get(globalThis) ?? 0) + change);
 }
 
 function overtake(target: Node): void {
