@@ -44,7 +44,7 @@ export class Matching {
       const b = after[next] as Shape;
       if (isInPlace && isSame(a, b)) return SAME_WEIGHT;
       const isLast = oldStart === oldEnd && start === end;
-      return (a.id || isLast) && a.kind === b.kind ? SURE_WEIGHT : 0;
+      return (a.id || a.key || isLast) && a.kind === b.kind ? SURE_WEIGHT : 0;
     };
     // Most changes leave both ends of a list alone, or take a row from one end to the other.
     for (let turn = 0, misses = 0; misses < ENDS.length && oldStart <= oldEnd && start <= end; ) {
@@ -87,7 +87,7 @@ export class Matching {
       { guesses = false } = {},
     ): void => {
       if (twins.length + newTwins.length > 0) return;
-      if (this.#new(next).id || isSame(this.#old(old), this.#new(next)))
+      if (this.#new(next).id || this.#new(next).key || isSame(this.#old(old), this.#new(next)))
         this.#pair(old, next, SURE_WEIGHT);
       else if (guesses) this.#pair(old, next, GUESS_WEIGHT);
     };

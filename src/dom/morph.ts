@@ -2,6 +2,7 @@ import { native } from "../core/elements.js";
 import { type Container, focusIn } from "./container.js";
 import { FIELDS, type Field, hasText, isEdited, resetField } from "./fields.js";
 import { Plan } from "./plan.js";
+import { dropOutdated } from "./renewal.js";
 import { Shape } from "./shape.js";
 import { lastWrites } from "./writes.js";
 
@@ -11,6 +12,7 @@ import { lastWrites } from "./writes.js";
  * @example engine.render("post/comments", post, "#comments", { inject: morph })
  */
 export function morph(target: Container, content: DocumentFragment): void {
+  dropOutdated(target);
   const fields = (): Field[] => [...native(target).querySelectorAll<Field>(FIELDS)];
   const focused = focusIn(target);
   const typedIn = fields().find((field) => field === focused && hasText(field) && isEdited(field));

@@ -34,18 +34,18 @@ export class Movers {
 function pathsIn(strays: Stray[]): Map<string, Shape[]> {
   const paths = new Map<string, Shape[]>();
   const path: Shape[] = [];
-  const visit = (shape: Shape, owner: string): void => {
+  const visit = (shape: Shape, owner: string, keys: string): void => {
     if (shape.name) return;
     path.push(shape);
     const { id } = shape;
     if (id || native(shape.source).matches(FIELDS)) {
-      const key = id ? shape.kind : `${shape.kind} ${owner}`;
+      const key = keys + (id ? shape.kind : `${shape.kind} ${owner}`);
       paths.set(key, paths.has(key) ? [] : path.toReversed());
     }
     if (shape.hasKeys && !shape.isForeign)
-      for (const child of shape.children) visit(child, id || owner);
+      for (const child of shape.children) visit(child, id || owner, keys + shape.key);
     path.pop();
   };
-  for (const { shape, owner } of strays) visit(shape, owner);
+  for (const { shape, owner } of strays) visit(shape, owner, "");
   return paths;
 }

@@ -3,6 +3,7 @@ import type { Container } from "./container.js";
 import { holdEdits } from "./edits.js";
 import { type Html, parse } from "./parse.js";
 import { Plan } from "./plan.js";
+import { dropOutdated } from "./renewal.js";
 import { reparse } from "./reparse.js";
 import type { Reading } from "./scan.js";
 import { Shape } from "./shape.js";
@@ -14,10 +15,12 @@ import { htmlWriters, lastWrites } from "./writes.js";
  * @example new RenderingEngine(resolver, { inject: patch })
  */
 export function patch(target: Container, content: DocumentFragment): void {
+  dropOutdated(target);
   show(target, { html: "", shape: Shape.snapshot(content) });
 }
 
 htmlWriters.set(patch, (target: Container, html: Html): void => {
+  dropOutdated(target);
   // A part of TrustedHTML is not trusted, so all of it is parsed.
   if (typeof html !== "string")
     show(target, { html: "", shape: Shape.snapshot(parse(html, target)) });
@@ -25,7 +28,9 @@ htmlWriters.set(patch, (target: Container, html: Html): void => {
 });
 
 function lastPatchOf(target: Container): Reading | undefined {
-  return (lastWrites.get(target) as Reading | null) ?? undefined;
+  const last = lastWrites.get(target) as Reading | null | undefined;
+  // Another copy of viewhound may have patched there.
+  return last?.shape instanceof Shape ? last : undefined;
 }
 
 function show(target: Container, { html, shape }: Reading): void {

@@ -70,7 +70,7 @@ export class Plan {
     this.changed.push(shape.node);
     if (before.source !== after.source) this.#steps.push(() => updateElement(shape, before.source));
     shape.isForeign = this.#isLeftAlone(before, after);
-    if (!shape.isForeign) this.#updateChildren(before, shape, shape.id || owner);
+    if (!shape.isForeign) this.#updateChildren(before, shape, shape.id || owner + shape.key);
     return shape;
   }
 
@@ -162,7 +162,7 @@ export class Plan {
       return shape.on(shape.name === "#text" ? new Text(shape.text) : new Comment(shape.text));
     // Filled once it is in the page, where a node can be moved without losing its state.
     const copy = shape.on(native(shape.source).cloneNode(!shape.isLive));
-    this.#updateChildren(Shape.of(copy.node), copy, shape.id || owner);
+    this.#updateChildren(Shape.of(copy.node), copy, shape.id || owner + shape.key);
     return copy;
   }
 }

@@ -94,6 +94,12 @@ export class Shape {
     return this.#id;
   }
 
+  /** Empty if it has no `data-morph-key`. */
+  get key(): string {
+    const key = this.attribute("data-morph-key");
+    return key === null ? "" : `=${key}`;
+  }
+
   /** A node takes the place of another only if they are of one kind. */
   get kind(): string {
     this.#kind ??= this.name || kindOf(this);
@@ -153,9 +159,9 @@ function kindOf(shape: Shape): string {
   const element = native(shape.source) as HTMLInputElement;
   if (isSealed(shape.source)) return element.outerHTML;
   const { localName, namespaceURI } = element;
-  const parts = [namespaceURI, localName, shape.id, shape.attribute("is")];
+  const parts = [namespaceURI, localName, shape.id, shape.attribute("is"), shape.key];
   if (/^(input|textarea|select)$/.test(localName)) parts.push(element.name, element.type);
-  if (shape.id) return parts.join();
+  if (shape.id || shape.key) return parts.join();
 
   // A tick or a choice belongs to its value, and the content of a widget to that widget.
   if (localName === "option" || /^(checkbox|radio)$/.test(element.type))

@@ -1,15 +1,17 @@
 import { native } from "../core/elements.js";
 import { ViewError } from "../core/errors.js";
 import { isThenable, type MaybePromise } from "../core/promises.js";
+import { sharedMap } from "../core/shared.js";
 import type { Container } from "../dom/container.js";
 import { type Html, parseFragment } from "../dom/parse.js";
-import { htmlWriters, lastWrites } from "../dom/writes.js";
+import { htmlWriters, lastWrites, outdated } from "../dom/writes.js";
 
 /**
  * Puts parsed HTML into a target in place of what it holds, as `patch` and `morph` do. If it
  * returns a promise, the render waits for that, and so do later renders into the target.
  */
-export type InjectFunction = (target: Container, content: DocumentFragment) => unknown;
+// biome-ignore lint/suspicious/noExplicitAny: a `void` function may return the result, and others read it
+export type InjectFunction = (target: Container, content: DocumentFragment) => any;
 
 /** How HTML goes into its target. `"outer"` replaces the target itself. */
 export type Inject = "replace" | "append" | "prepend" | "outer" | InjectFunction;
@@ -17,25 +19,43 @@ export type Inject = "replace" | "append" | "prepend" | "outer" | InjectFunction
 /** Cleans HTML on its way into the page. It may return `TrustedHTML`. */
 export type Sanitize = (html: string) => string | object;
 
+/** Names the record that a target shows. Compared as text. */
+export type Key = string | number;
+
+const lastKeys = sharedMap<Node, string>("keys");
+
 export function replacesContent(inject: Inject): boolean {
   return inject !== "append" && inject !== "prepend";
 }
 
 /** Writes the HTML, and gives the node that now holds it or, for `"outer"`, its first element. */
-export function write(target: Container, html: Html, inject: Inject): MaybePromise<Container> {
+export function write(
+  target: Container,
+  html: Html,
+  inject: Inject,
+  key?: Key | null,
+): MaybePromise<Container> {
   if (typeof html !== "string" && (!html || isThenable(html)))
     throw new TypeError('"sanitize" must return the HTML, at once.');
   if (inject === "outer") return replaceOuter(target as Element, html);
 
+  if (key !== undefined && key !== null) noteKey(target, `${key}`);
   const last = lastWrites.get(target);
   const finish = (): Container => {
     // Unless it was a patch, the next one must not rely on what the last one left.
     if (lastWrites.get(target) === last) lastWrites.set(target, null);
+    outdated.delete(target);
     upgrade(target);
     return target;
   };
   const result = writeInside(target, html, inject);
   return isThenable(result) ? result.then(finish) : finish();
+}
+
+/** It only marks the content: an inject function may need it a while longer, as for a transition. */
+function noteKey(target: Container, key: string): void {
+  if ((lastKeys.get(target) ?? key) !== key) outdated.set(target, true);
+  lastKeys.set(target, key);
 }
 
 function writeInside(target: Container, html: Html, inject: Exclude<Inject, "outer">): unknown {
@@ -45,7 +65,7 @@ function writeInside(target: Container, html: Html, inject: Exclude<Inject, "out
   }
   if (inject !== "replace" && replacesContent(inject))
     throw new TypeError('"inject" must be "replace", "append", "prepend", "outer" or a function.');
-  const method = inject === "replace" ? "replaceChildren" : inject;
+  const method = inject === "replace" || outdated.has(target) ? "replaceChildren" : inject;
   return native(target)[method](parseFragment(html, target));
 }
 

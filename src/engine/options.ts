@@ -1,7 +1,7 @@
 import type { Container } from "../dom/container.js";
 import type { ViewRenderOptions } from "../resolver/view.js";
 import type { Data } from "./data.js";
-import type { Inject, Sanitize } from "./inject.js";
+import type { Inject, Key, Sanitize } from "./inject.js";
 import type { Target } from "./target.js";
 
 export interface RenderingEngineOptions {
@@ -22,6 +22,12 @@ export interface RenderingEngineOptions {
 export interface RenderOptions extends ViewRenderOptions {
   /** @default the engine's */
   inject?: Inject;
+  /**
+   * Which record the view shows. If the last render into the target that had a key had another,
+   * the content is replaced: no draft, tick or module is carried over.
+   * @example render("ticket", ticket, "#main", { inject: patch, key: ticket.id })
+   */
+  key?: Key;
   /**
    * The view to render with `{ error }` if this one fails, or `false` for none.
    * @default the engine's

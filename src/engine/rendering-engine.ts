@@ -5,7 +5,7 @@ import type { Container } from "../dom/container.js";
 import type { ViewRenderOptions } from "../resolver/view.js";
 import type { NoGlobals, ViewResolver } from "../resolver/view-resolver.js";
 import { called, type Data, dataOf, isAbort, isValue } from "./data.js";
-import { type Inject, replacesContent, write } from "./inject.js";
+import { type Inject, type Key, replacesContent, write } from "./inject.js";
 import type {
   RenderArguments,
   RenderedDetail,
@@ -50,7 +50,7 @@ export class RenderingEngine<Own = NoGlobals> {
     ...rest: Passed<Rest, RenderArguments, "2">
   ): Promise<RenderResult>;
   async render(view: string, ...[data, target, options]: RenderArguments): Promise<RenderResult> {
-    const { inject = this.#defaults.inject, signal } = options ?? {};
+    const { inject = this.#defaults.inject, key, signal } = options ?? {};
     // If the render fails first, nobody is left to handle the data's rejection.
     if (data instanceof Promise) data.catch(ignore);
     signal?.throwIfAborted();
@@ -70,7 +70,7 @@ export class RenderingEngine<Own = NoGlobals> {
       if (!isOvertaken || signal?.aborted) throw error;
       return overtaken(turn.target, error);
     }
-    if (turn.isHeld) return this.#place(rendered, turn, inject);
+    if (turn.isHeld) return this.#place(rendered, turn, inject, key);
     return "error" in rendered
       ? overtaken(turn.target, rendered.error)
       : resultOf(rendered, turn.target);
@@ -98,7 +98,7 @@ export class RenderingEngine<Own = NoGlobals> {
     ...rest: Passed<Rest, SyncArguments, "2">
   ): RenderResult;
   renderSync(view: string, ...[data, target, options]: RenderArguments): RenderResult {
-    const { inject = this.#defaults.inject } = options ?? {};
+    const { inject = this.#defaults.inject, key } = options ?? {};
     const element = target === undefined ? target : findTarget(target, view);
     const rendered = this.#renderOrExcuseSync(view, data, options);
     if (!element) return resultOf(rendered);
@@ -108,9 +108,11 @@ export class RenderingEngine<Own = NoGlobals> {
     // An older render that is in the midst of its write would have the last word.
     if (replaces && !turn.isFirst) {
       const again = new Turn(element, { replaces: false });
-      again.ready.then(() => again.isHeld && this.#place(rendered, again, inject)).catch(report);
+      again.ready
+        .then(() => again.isHeld && this.#place(rendered, again, inject, key))
+        .catch(report);
     }
-    const result = this.#place(rendered, turn, inject);
+    const result = this.#place(rendered, turn, inject, key);
     if (!isThenable(result)) return result;
     result.then(ignore, report);
     return { ...resultOf(rendered, element), injected: true };
@@ -158,7 +160,7 @@ export class RenderingEngine<Own = NoGlobals> {
     }
   }
 
-  #place(rendered: Rendered, turn: Turn, inject: Inject): MaybePromise<RenderResult> {
+  #place(rendered: Rendered, turn: Turn, inject: Inject, key?: Key): MaybePromise<RenderResult> {
     const { view, html } = rendered;
     const { sanitize } = this.#defaults;
     const overtakeRemoved = turn.begin();
@@ -178,7 +180,7 @@ export class RenderingEngine<Own = NoGlobals> {
 
     let written: MaybePromise<Container>;
     try {
-      written = write(turn.target, sanitize ? sanitize(html) : html, inject);
+      written = write(turn.target, sanitize ? sanitize(html) : html, inject, key);
     } catch (error) {
       return fail(error);
     }
