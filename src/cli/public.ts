@@ -1,15 +1,11 @@
-import { accessSync, constants } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { extname } from "node:path";
-import sirv from "sirv";
-import { type Folder, pathInside, real } from "../folder/folder.js";
+import sendFile from "send";
+import type { Folder } from "../folder/folder.js";
 import { notice, refusal } from "../server/answer.js";
 import { pathOf, send } from "../server/middleware.js";
 import { decodePath } from "../server/request.js";
 
-const TEXT_TYPES: Record<string, string> = { ".css": "css", ".js": "javascript", ".txt": "plain" };
-
-/** Serves the pages and scripts around the views. sirv would follow any link, so the folder decides. */
+/** Serves the pages and scripts around the views. `send` would follow any link, so the folder decides. */
 export async function servePublic(
   folder: Folder,
   request: IncomingMessage,
@@ -27,18 +23,13 @@ export async function servePublic(
     const location = url.replace(/\?|$/, "/$&");
     return send(response, isFolder ? notice(302, "Add a slash.", { location }) : refusal(404));
   }
-  // sirv leaves the error of a stream unhandled, which would end the process.
-  accessSync(found.path, constants.R_OK);
   if (!isPlainRange(request.headers.range)) delete request.headers.range;
-  const type = TEXT_TYPES[extname(file)];
-  if (type) response.setHeader("content-type", `text/${type}; charset=utf-8`);
-
-  const root = real(folder.path) as string;
-  request.url = encodeURI(`/${pathInside(root, found.path)}`);
-  sirv(root, { dev: true, etag: true, extensions: [] })(request, response);
+  response.setHeader("cache-control", "no-cache");
+  // The path is absolute, and a folder above the site may well start with a dot.
+  sendFile(request, encodeURIComponent(found.entry), { dotfiles: "allow" }).pipe(response);
 }
 
-/** sirv misreads any other range, and a server is free to ignore one. */
+/** A server is free to ignore a range, and a browser needs no other kind. */
 function isPlainRange(range = ""): boolean {
   const [, start, end] = /^bytes=(\d+)-(\d*)$/.exec(range) ?? [];
   return Number(start) <= Number(end || Infinity);

@@ -49,3 +49,27 @@ test("public files have ranges and validators, and a redirect keeps its query", 
   expect((await get({ "if-none-match": (await get()).headers.get("etag") })).status).toBe(304);
   expect((await fetch(`${origin}/d?x=1`)).url).toBe(`${origin}/d/?x=1`);
 });
+
+test("a public file may have any name, and is sent as it is stored", async () => {
+  const names = ["a#b.txt", "a?b.txt", "50%.txt", "%41.txt", "a+b;c.txt", "a.tar.gz", "a.js.br"];
+  const files = Object.fromEntries(names.map((name) => [`.work/site/${name}`, name]));
+  const cwd = folderOf({ "views/a.tpl": "", ...files });
+  const { origin } = await serving(["--public", ".work/site"], cwd);
+  const get = (name, headers) => fetch(`${origin}/${encodeURIComponent(name)}`, { headers });
+  for (const name of names) {
+    const answer = await get(name);
+    expect([await answer.text(), answer.headers.get("content-encoding")]).toEqual([name, null]);
+  }
+  expect((await get("a.tar.gz")).headers.get("content-type")).toBe("application/gzip");
+
+  const first = await get("a#b.txt", { range: "bytes=0-0" });
+  expect([first.status, first.headers.get("content-range"), await first.text()]).toEqual([
+    206,
+    "bytes 0-0/7",
+    "a",
+  ]);
+  expect(await (await get("a#b.txt", { range: "bytes=0-0", "if-range": '"old"' })).text()).toBe(
+    "a#b.txt",
+  );
+  expect((await get("a#b.txt", { range: "bytes=7-" })).status).toBe(416);
+});
