@@ -24,6 +24,8 @@ export async function servePublic(
     return send(response, isFolder ? notice(302, "Add a slash.", { location }) : refusal(404));
   }
   if (!isPlainRange(request.headers.range)) delete request.headers.range;
+  // `fetch` adds no-cache to a conditional request. That is meant for caches, but `send` would obey.
+  delete request.headers["cache-control"];
   response.setHeader("cache-control", "no-cache");
   // The path is absolute, and a folder above the site may well start with a dot.
   sendFile(request, encodeURIComponent(found.entry), { dotfiles: "allow" }).pipe(response);
