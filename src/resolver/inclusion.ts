@@ -25,7 +25,7 @@ export function renderPass(root: Link, data: unknown, pass: Pass): string {
 class Inclusion implements RenderContext {
   readonly depth: number;
   readonly limits: Limits;
-  readonly #link: Link;
+  readonly link: Link;
   readonly #pass: Pass;
   // A loop includes the same partial again and again.
   #lastName: string | undefined;
@@ -36,14 +36,14 @@ class Inclusion implements RenderContext {
     readonly parent: Inclusion | undefined,
     pass: Pass,
   ) {
-    this.#link = link;
+    this.link = link;
     this.#pass = pass;
     this.limits = pass.settings.limits;
     this.depth = parent === undefined ? 0 : parent.depth + 1;
   }
 
   get name(): string {
-    return this.#link.name;
+    return this.link.name;
   }
 
   get globals(): object | undefined {
@@ -65,7 +65,7 @@ class Inclusion implements RenderContext {
     try {
       if (this.depth > limits.depth) throw this.#tooDeep();
       if (before > limits.includes) throw limitError("includes", limits.includes);
-      const html = this.#link.template.render(data, this, carried);
+      const html = this.link.template.render(data, this, carried);
       // A Mustache partial has written to its includer's output.
       if (html === "") return html;
       if (html.length > limits.outputLength) throw limitError("outputLength", limits.outputLength);
@@ -88,7 +88,7 @@ class Inclusion implements RenderContext {
   /** Gives `null` for a partial that may be missing, and is, and `undefined` for one still to load. */
   #find(written: string, { isOptional = false } = {}): Link | null | undefined {
     const { settings, find } = this.#pass;
-    const { partials, template } = this.#link;
+    const { partials, template } = this.link;
     const known = partials.get(written);
     const found = known ?? find(nameOf(settings, written, this));
     if (!(found instanceof ViewError)) return found;
@@ -108,8 +108,8 @@ class Inclusion implements RenderContext {
     for (let last: Inclusion | undefined = this; last; last = last.parent) {
       let isCertain = true;
       for (let step: Inclusion = last; step.parent; step = step.parent) {
-        const { template, partials } = step.parent.#link;
-        const link = step.#link;
+        const { template, partials } = step.parent.link;
+        const link = step.link;
         isCertain &&= !!template.certainPartials?.some((name) => partials.get(name) === link);
         if (step.parent.name !== last.name) continue;
         const advice = isCertain
