@@ -4,7 +4,32 @@ export function isThenable<T>(value: MaybePromise<T>): value is PromiseLike<T> {
   return typeof (value as PromiseLike<T> | undefined)?.then === "function";
 }
 
+/** `try` and `then` in one: it is synchronous for as long as the work is. */
+export function settle<T, Result>(
+  work: () => MaybePromise<T>,
+  onValue: (value: T) => MaybePromise<Result>,
+  onError: (error: unknown) => MaybePromise<Result>,
+): MaybePromise<Result> {
+  let value: MaybePromise<T>;
+  try {
+    value = work();
+  } catch (error) {
+    return onError(error);
+  }
+  return isThenable(value) ? value.then(onValue, onError) : onValue(value);
+}
+
 export function ignore(): void {}
+
+export function raise(error: unknown): never {
+  throw error;
+}
+
+/** For a promise that may reject when nobody waits for it any more. */
+export function handled<T extends PromiseLike<unknown>>(promise: T): T {
+  promise.then(ignore, ignore);
+  return promise;
+}
 
 /** Settles with `work`, or with the signal's reason, even if the work pays the signal no heed. */
 export function abortable<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {

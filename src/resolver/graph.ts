@@ -1,6 +1,7 @@
 import { isNotFound, restate, type ViewError } from "../core/errors.js";
 import { type Limits, limitError } from "../core/limits.js";
 import type { Template } from "../core/template.js";
+import type { Loaded, PackedTexts } from "./loader.js";
 
 /** What holds for every view of one resolver. */
 export interface ResolverSettings {
@@ -32,6 +33,8 @@ export interface Edge {
   isCertain: boolean;
   /** Whether the view may do without it. That it is missing is then worth keeping. */
   isOptional?: boolean;
+  /** The latest pack that came on the way here. */
+  packed?: PackedTexts;
 }
 
 /** The templates of one view, as a walk finds them. */
@@ -58,7 +61,8 @@ export class Graph {
   }
 
   /** Records a loaded template, and gives its includes if it is new. */
-  connect({ name, written, from, isCertain }: Edge, template: Template): Edge[] {
+  connect(edge: Edge, { template, packed = edge.packed }: Loaded): Edge[] {
+    const { name, written, from, isCertain } = edge;
     const known = this.links.get(name);
     const link = known ?? { name, template, partials: new Map(), parent: from, isCertain };
     from?.partials.set(written, link);
@@ -67,25 +71,27 @@ export class Graph {
     this.used.set(name, template);
     return template.partials
       .filter((partial) => !isInline(partial, from))
-      .map((partial) => this.#edge(partial, link));
+      .map((partial) => this.#edge(partial, link, packed));
   }
 
-  /** Records a partial that may be missing. Any other failure is thrown, with its chain. */
-  fail({ name, written, from, isOptional }: Edge, error: unknown): void {
+  /** Records a partial that may be missing, and so has no includes. Any other failure is thrown, with its chain. */
+  fail({ name, written, from, isOptional }: Edge, error: unknown): Edge[] {
     if (!from || !(isOptional || this.#settings.allowsMissing) || !isNotFound(error)) {
       throw restate(error, "load-failed", { chain: [...chainOf(from), name] });
     }
     from.partials.set(written, error);
     if (isOptional) this.used.set(name, error);
     else this.isComplete = false;
+    return [];
   }
 
-  #edge(written: string, from: Link): Edge {
+  #edge(written: string, from: Link, packed: PackedTexts | undefined): Edge {
     const { optionalPartials, certainPartials, defersMissing } = from.template;
     const isCertain = from.isCertain && !!certainPartials?.includes(written);
     const isDeferred = defersMissing && !isCertain && !this.#settings.allowsMissing;
     const isOptional = isDeferred || optionalPartials?.includes(written);
-    return { name: nameOf(this.#settings, written, from), written, from, isCertain, isOptional };
+    const name = nameOf(this.#settings, written, from);
+    return { name, written, from, isCertain, isOptional, packed };
   }
 }
 

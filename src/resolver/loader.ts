@@ -1,7 +1,7 @@
 import { isNotFound, report, restate, ViewError } from "../core/errors.js";
 import { entryOf } from "../core/formats.js";
 import { type Limits, limitError } from "../core/limits.js";
-import { isThenable, type MaybePromise } from "../core/promises.js";
+import { type MaybePromise, settle } from "../core/promises.js";
 import {
   LEND,
   type LoadedText,
@@ -108,15 +108,9 @@ export class Loader {
 
       const load = (): MaybePromise<LoadResult> =>
         ((isSync && syncLoadOf(source)) || source.load).call(source, name, options);
-      let result: MaybePromise<LoadResult>;
-      try {
-        if (!isPacked) result = load();
-        else if (own?.[LEND]) result = own[LEND](name, load);
-        else if (text !== undefined) result = { text, url: own?.url };
-      } catch (error) {
-        return onFailure(error);
-      }
-      return isThenable(result) ? result.then(onAnswer, onFailure) : onAnswer(result);
+      const unpack = (): MaybePromise<LoadResult> =>
+        own?.[LEND]?.(name, load) ?? (text === undefined ? text : { text, url: own?.url });
+      return settle(isPacked ? unpack : load, onAnswer, onFailure);
     };
     return ask(0);
   }

@@ -1,10 +1,10 @@
 import { isNotFound, ViewError } from "../core/errors.js";
-import { ignore, isThenable, type MaybePromise } from "../core/promises.js";
+import { handled, isThenable, type MaybePromise, settle } from "../core/promises.js";
 import type { Cache } from "./cache.js";
 import type { Loaded, Loader, PackedTexts } from "./loader.js";
 
 interface Request {
-  promise: Promise<Loaded>;
+  loaded?: MaybePromise<Loaded>;
   controller: AbortController;
   waiters: number;
   isOptional?: boolean;
@@ -12,9 +12,22 @@ interface Request {
 
 /** One caller's share in a load. */
 export interface Lease {
-  promise: Promise<Loaded>;
+  loaded: MaybePromise<Loaded>;
   /** Says that the caller waits no longer. The last one to do so cancels the request. */
-  release(): void;
+  release?(): void;
+}
+
+/** What a walk knows of a template that it wants. */
+export interface Want {
+  packed?: PackedTexts;
+  isOptional?: boolean;
+}
+
+export interface Walker {
+  /** Whether a source that cannot answer at once is a `not-loaded` error. */
+  isSync?: boolean;
+  /** Serves all its loads that end at once: Node takes longer to make one than to parse a template. */
+  controller?: AbortController;
 }
 
 /** Gives each template from the cache, or from one load that all callers share. */
@@ -36,43 +49,25 @@ export class Store {
   readonly has = (name: string): boolean =>
     this.#requests.has(name) || this.#cache.hasTemplate(name);
 
-  lease(name: string, packed?: PackedTexts, isOptional?: boolean): Lease {
-    const template = this.#cache.template(name, isOptional);
-    if (template) return { promise: Promise.resolve({ template }), release: ignore };
+  lease(name: string, want: Want, walker: Walker): Lease {
+    const template = this.#cache.template(name, want.isOptional);
+    if (template) return { loaded: { template } };
 
-    const request = this.#requests.get(name) ?? this.#start(name, packed);
-    request.waiters++;
-    request.isOptional ||= isOptional;
-    return {
-      promise: request.promise,
-      release: (): void => {
-        request.waiters--;
-        if (request.waiters > 0) return;
-        this.#end(name, request);
-        request.controller.abort();
-      },
+    const shared = walker.isSync ? undefined : this.#requests.get(name);
+    const request = shared?.loaded ? shared : this.#start(name, want, walker);
+    const loaded = request.loaded as MaybePromise<Loaded>;
+    if (!isThenable(loaded)) return { loaded };
+    const release = (): void => {
+      request.waiters--;
+      if (request.waiters > 0) return;
+      this.#end(name, request);
+      request.controller.abort();
     };
-  }
-
-  /** It aborts the controller if a source cannot answer at once. */
-  getSync(name: string, controller: AbortController, isOptional?: boolean): Loaded {
-    const template = this.#cache.template(name, isOptional);
-    if (template) return { template };
-
-    let loaded: MaybePromise<Loaded>;
-    try {
-      loaded = this.#loader.load(name, controller.signal, { isSync: true });
-    } catch (error) {
-      this.#noteFailure(name, error, isOptional);
-      throw error;
-    }
-    if (!isThenable(loaded)) {
-      this.#cache.setTemplate(name, loaded.template);
-      return loaded;
-    }
+    request.waiters++;
+    request.isOptional ||= want.isOptional;
+    if (!walker.isSync) return { loaded, release };
     // In time to stop `http()` before it sends anything.
-    controller.abort();
-    loaded.then(ignore, ignore);
+    release();
     throw new ViewError("not-loaded", "use render(), or await resolver.prefetch() first.");
   }
 
@@ -84,9 +79,14 @@ export class Store {
     this.#cache.delete(name);
   }
 
-  #start(name: string, packed: PackedTexts | undefined): Request {
+  #start(name: string, { packed, isOptional }: Want, walker: Walker): Request {
+    walker.controller ??= new AbortController();
+    const { controller, isSync } = walker;
+    const request: Request = { controller, waiters: 0, isOptional };
+    if (!this.#requests.has(name)) this.#requests.set(name, request);
+    const mayKeep = (): boolean => this.#owns(name, request) || (!!isSync && !request.loaded);
     let fresh = this.#fresh;
-    const controller = new AbortController();
+
     // This load has the news, so it alone goes on to fill the cache.
     const onDeploy = (): void => {
       const owns = this.#owns(name, request);
@@ -97,37 +97,36 @@ export class Store {
       this.#requests.set(name, request);
       fresh = this.#fresh;
     };
-    const load = async (): Promise<Loaded> =>
-      this.#loader.load(name, controller.signal, {
-        has: this.has,
-        packed: packed && fresh.has(packed) ? packed : undefined,
-        onDeploy: this.#cache.isOff ? undefined : onDeploy,
-      });
-    const request = { controller, waiters: 0 } as Request;
-    this.#requests.set(name, request);
-    request.promise = load().then(
+    const how = {
+      isSync,
+      has: this.has,
+      packed: packed && fresh.has(packed) ? packed : undefined,
+      onDeploy: this.#cache.isOff ? undefined : onDeploy,
+    };
+    request.loaded = settle(
+      () => this.#loader.load(name, controller.signal, how),
       (loaded) => {
         if (loaded.packed) fresh.add(loaded.packed);
-        if (this.#owns(name, request) && loaded.isCacheable)
-          this.#cache.setTemplate(name, loaded.template);
+        if (mayKeep() && loaded.isCacheable) this.#cache.setTemplate(name, loaded.template);
         this.#end(name, request);
         return loaded;
       },
-      (error: unknown) => {
-        if (this.#owns(name, request)) this.#noteFailure(name, error, request.isOptional);
+      (error) => {
+        // A page that came in the file's place, with a 200, may be gone once the user has signed in.
+        if (mayKeep() && request.isOptional && isNotFound(error) && error.status !== 200)
+          this.#cache.setTemplate(name, error);
         this.#end(name, request);
+        // As a promise, it serves each template of the walk that names this one.
+        if (!isSync) return Promise.reject(error);
         throw error;
       },
     );
-    // A template that was loaded on a hint may fail with nobody waiting.
-    request.promise.catch(ignore);
+    if (isThenable(request.loaded)) {
+      // A template that was loaded on a hint may fail with nobody waiting.
+      handled(request.loaded);
+      walker.controller = undefined;
+    }
     return request;
-  }
-
-  #noteFailure(name: string, error: unknown, isOptional: boolean | undefined): void {
-    // A page that came in the file's place, with a 200, may be gone once the user has signed in.
-    if (isOptional && isNotFound(error) && error.status !== 200)
-      this.#cache.setTemplate(name, error);
   }
 
   /** A newer load may have taken this one's place. */

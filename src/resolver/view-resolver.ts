@@ -1,6 +1,6 @@
 import { type Limits, withDefaults } from "../core/limits.js";
 import { normalizeName, type ResolveName } from "../core/names.js";
-import { ignore } from "../core/promises.js";
+import { type MaybePromise, raise, settle } from "../core/promises.js";
 import { type Source, syncLoadOf } from "../core/source.js";
 import type { Provider, Template } from "../core/template.js";
 import { mustacheWith } from "../providers/mustache/provider.js";
@@ -11,7 +11,7 @@ import { type Graph, nameOf } from "./graph.js";
 import { type LoadEvent, Loader } from "./loader.js";
 import { Store } from "./store.js";
 import { LinkedView, MAX_REPEATS, type View, type ViewLoader } from "./view.js";
-import { walk, walkSync } from "./walk.js";
+import { type WalkOptions, walk } from "./walk.js";
 
 /** The options of `http()` go to the default sources. */
 export interface ViewResolverOptions extends HttpOptions {
@@ -105,9 +105,7 @@ export class ViewResolver<Own = NoGlobals> {
         return view?.isComplete ? view : undefined;
       },
       deploys: () => this.#store.deploys,
-      load: (name, signal, names) => this.#load(name, signal, names),
-      loadSync: (name, names) =>
-        this.#cache.view(name) ?? this.#keep(name, walkSync(name, this.#store, this.#views, names)),
+      load: (name, how) => this.#load(name, how),
     };
   }
 
@@ -115,12 +113,12 @@ export class ViewResolver<Own = NoGlobals> {
   async resolve(name: string, options?: { signal?: AbortSignal }): Promise<View> {
     options?.signal?.throwIfAborted();
     const resolved = nameOf(this.#views, name);
-    return this.#views.cached(resolved) ?? this.#views.load(resolved, options?.signal);
+    return this.#views.cached(resolved) ?? this.#load(resolved, { signal: options?.signal });
   }
 
   /** Gives a view that is loaded, embedded or in memory, and throws `not-loaded` for any other. */
   resolveSync(name: string): View {
-    return this.#views.loadSync(nameOf(this.#views, name));
+    return this.#load(nameOf(this.#views, name), { isSync: true }) as View;
   }
 
   /** Loads views ahead of their first render. */
@@ -153,15 +151,19 @@ export class ViewResolver<Own = NoGlobals> {
   }
 
   /** A walk that meets a deploy may have linked old templates with new ones, so it is repeated. */
-  async #load(name: string, signal?: AbortSignal, names?: Set<string>): Promise<LinkedView> {
-    const store = this.#store;
-    for (let repeats = 0; ; repeats++) {
-      const { deploys } = store;
-      const graph = walk(name, store, this.#views, this.#sources, signal, names);
-      await graph.catch(ignore);
-      if (store.deploys === deploys || repeats === MAX_REPEATS || signal?.aborted)
-        return this.#keep(name, await graph);
-    }
+  #load(name: string, how: WalkOptions, repeats = 0): MaybePromise<LinkedView> {
+    const kept = how.isSync && this.#cache.view(name);
+    if (kept) return kept;
+    const { deploys } = this.#store;
+    const again = (): MaybePromise<LinkedView> | undefined =>
+      this.#store.deploys !== deploys && repeats < MAX_REPEATS && !how.signal?.aborted
+        ? this.#load(name, how, repeats + 1)
+        : undefined;
+    return settle(
+      () => walk(name, this.#store, this.#views, this.#sources, how),
+      (graph) => again() ?? this.#keep(name, graph),
+      (error) => again() ?? raise(error),
+    );
   }
 
   #keep(name: string, graph: Graph): LinkedView {

@@ -1,8 +1,9 @@
 import { ViewError } from "../core/errors.js";
 import { layered } from "../core/globals.js";
-import { cancellable } from "../core/promises.js";
+import { cancellable, type MaybePromise } from "../core/promises.js";
 import type { Graph, Link, ResolverSettings } from "./graph.js";
 import { type FindPartial, renderPass } from "./inclusion.js";
+import type { WalkOptions } from "./walk.js";
 
 export interface ViewRenderOptions {
   /** Values that every template sees, on top of the resolver's. */
@@ -30,8 +31,7 @@ export interface ViewLoader extends ResolverSettings {
   readsSync: boolean;
   deploys(): number;
   cached(name: string): LinkedView | undefined;
-  load(name: string, signal?: AbortSignal, names?: Set<string>): Promise<LinkedView>;
-  loadSync(name: string, names?: Set<string>): LinkedView;
+  load(name: string, how: WalkOptions): MaybePromise<LinkedView>;
 }
 
 /** A server that never gives the same text twice must not keep a render going. */
@@ -80,7 +80,10 @@ export class LinkedView implements View {
     const load = async (name: string, signal: AbortSignal): Promise<void> => {
       try {
         // A signal each, as Node warns of more than ten listeners on one.
-        found?.set(name, (await views.load(name, AbortSignal.any([signal]), names)).#root);
+        found?.set(
+          name,
+          (await views.load(name, { signal: AbortSignal.any([signal]), names })).#root,
+        );
       } catch (error) {
         found?.set(name, error as ViewError);
       }
@@ -97,7 +100,7 @@ export class LinkedView implements View {
         );
       // The partials that the data has named may be of a later deploy than this view.
       if (found && views.deploys() !== this.#deploys && repeats < MAX_REPEATS)
-        return (await views.load(this.name, options?.signal)).renderAsync(
+        return (await views.load(this.name, { signal: options?.signal })).renderAsync(
           data,
           options,
           repeats + 1,
@@ -114,7 +117,7 @@ export class LinkedView implements View {
 
   #findSync(name: string, names: Set<string>): Link | ViewError {
     try {
-      return this.#views.loadSync(name, names).#root;
+      return (this.#views.load(name, { isSync: true, names }) as LinkedView).#root;
     } catch (error) {
       return error as ViewError;
     }
