@@ -9,14 +9,8 @@ import { ViewFolder } from "../folder/view-folder.js";
 import { mustache } from "../providers/mustache/index.js";
 import { mustacheJs } from "../providers/mustache-js.js";
 import { placeholders } from "../providers/placeholders.js";
-import {
-  type Config,
-  detect,
-  findConfig,
-  installedHandlebars,
-  loadConfig,
-  merged,
-} from "../tooling/config.js";
+import { type Config, detect, installedHandlebars, merged } from "../tooling/config.js";
+import { configFileOf } from "../tooling/config-file.js";
 import { type Flag, type Flags, UsageError } from "./command.js";
 
 export const COMMON_FLAGS: readonly Flag[] = [
@@ -60,8 +54,8 @@ export async function optionsForView(flags: Flags, view: string): Promise<[Confi
 }
 
 async function givenBy(flags: Flags): Promise<Config> {
-  const file = findConfig("", flags.config);
-  return merged<Config>(file ? await loadConfig(file) : {}, {
+  const file = await configFileOf("", flags.config, say);
+  return merged<Config>(file?.config ?? {}, {
     dir: flags.views,
     extension: flags.extension,
     encoding: checkedEncoding(flags.encoding),
@@ -80,14 +74,21 @@ async function completed(
   given: Config,
   { seenExtension = "", warns = true, isPublic = false } = {},
 ): Promise<Config> {
-  for (const dir of [given.dir ?? "views"].flat()) existingFolder(dir);
-  const say = (note: string): void => console.error(`viewhound: ${note}`);
+  const { folders, label } = new ViewFolder(given);
+  const absent = folders.filter(({ exists }) => !exists);
+  if (absent.length === folders.length) throw new Error(`There is no folder ${label}.`);
+  // A folder of overrides may be yet to come.
+  for (const { label } of absent) say(`There is no folder "${label}", so it is passed over.`);
   const options = { ...given, ...(await detect(given, say, seenExtension)) };
   options.provider ??= warns
     ? defaultProvider(extensionOf(options), "use --provider handlebars")
     : mustache();
   new ViewFolder(options).warn({ isPublic });
   return options;
+}
+
+function say(note: string): void {
+  console.error(`viewhound: ${note}`);
 }
 
 export function existingFolder(dir: string | URL): Folder {

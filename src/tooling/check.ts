@@ -7,11 +7,17 @@ import type { Folder } from "../folder/folder.js";
 import { LAYOUT_COMMENT, layoutName } from "../folder/pages.js";
 import type { ServerOnly } from "../folder/server-only.js";
 import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
+import type { ViewResolverOptions } from "../resolver/view-resolver.js";
 import { undefinedInline } from "./inline.js";
 import { byPlace, type Place } from "./places.js";
 
-export interface CheckOptions extends ViewFolderOptions {
-  /** Accepts partials that have no file, because the page embeds them or lets them be empty. */
+export interface CheckOptions
+  extends ViewFolderOptions,
+    Pick<ViewResolverOptions, "missingPartial"> {
+  /**
+   * Accepts partials that have no file, because the page embeds them or lets them be empty.
+   * @default whether `missingPartial` is "empty"
+   */
   allowMissing?: boolean;
 }
 
@@ -52,7 +58,8 @@ export class Survey {
       this.#add(file, folder);
     this.#suggest = suggester([...this.files.keys()]);
     for (const [name, checked] of this.templates) this.#link(name, checked);
-    if (!options.allowMissing) this.#findMissing();
+    const { allowMissing = options.missingPartial === "empty" } = options;
+    if (!allowMissing) this.#findMissing();
     if (options.layoutsDir !== undefined) this.#checkLayouts();
     this.problems.sort(byPlace);
   }

@@ -1,7 +1,5 @@
-import { existsSync, statSync } from "node:fs";
-import { dirname, extname, isAbsolute, join, relative, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import { messageOf } from "../core/errors.js";
+import { extname, isAbsolute, join } from "node:path";
+import { distance } from "fastest-levenshtein";
 import { suggester } from "../core/suggest.js";
 import type { Provider } from "../core/template.js";
 import type { RenderingEngineOptions } from "../engine/options.js";
@@ -24,7 +22,6 @@ export interface Config
   optionalSections?: boolean;
 }
 
-const FILES = ["viewhound.config.js", "viewhound.config.mjs"];
 const KNOWN_EXTENSIONS = [...HANDLEBARS_EXTENSIONS, ".mustache", ".mst", ".ms", ".stache", ".html"];
 
 // A record, so that an option that is added without its key here does not compile.
@@ -66,36 +63,22 @@ const KEYS: Record<keyof Config, 0> = {
   optionalSections: 0,
 };
 
-/** The configuration file: the one that is named, else the one in `root`, if there is one. */
-export function findConfig(root: string, named: string | undefined): string | undefined {
-  if (named === undefined) return FILES.map((file) => resolve(root, file)).find(existsSync);
-  if (!existsSync(resolve(root, named))) throw new Error(`There is no file "${named}".`);
-  return resolve(root, named);
-}
-
-/** Its `dir` starts at the file's own folder. */
-export async function loadConfig(file: string): Promise<Config> {
-  const label = relative("", file);
-  const url = `${pathToFileURL(file)}?changed=${statSync(file).mtimeMs}`;
-  const { default: config } = await import(/* @vite-ignore */ url).catch((cause: unknown) => {
-    throw new Error(`${label}: ${messageOf(cause)}`, { cause });
-  });
-  if (typeof config !== "object" || !config || Array.isArray(config))
-    throw new Error(`${label} must have an object of options as its default export.`);
-  refuseUnknown(config, label);
-  if (config.provider && typeof config.provider.compile !== "function")
-    throw new Error(`${label}: "provider" must be what handlebars() or its like gives.`);
-  return { ...config, dir: dirsFrom(relative("", dirname(file)), config.dir) };
-}
-
-export function refuseUnknown(options: object, label: string, more: string[] = []): void {
+/** Throws on a key that is an option misspelt, and gives a warning for each other that is none. */
+export function unknownKeys(options: object, label: string, more: string[] = []): string[] {
   const known = [...Object.keys(KEYS), ...more];
-  const unknown = Object.keys(options).filter((key) => !known.includes(key));
   const suggest = suggester(known);
-  if (unknown.length > 0)
-    throw new Error(
-      unknown.map((key) => `${label}: there is no option "${key}".${suggest(key)}`).join("\n"),
-    );
+  const unknown = Object.keys(options).filter((key) => !known.includes(key));
+  const lineOn = (key: string): string => `${label}: there is no option "${key}".${suggest(key)}`;
+  const misspelt = unknown.filter((key) => known.some((option) => isSlip(key, option)));
+  if (misspelt.length > 0) throw new Error(misspelt.map(lineOn).join("\n"));
+  return unknown.map(lineOn);
+}
+
+/** Short words are too much alike to tell: "port" is two edits from "cors", and "url" one from "urls". */
+function isSlip(key: string, option: string): boolean {
+  return (
+    distance(key.toLowerCase(), option.toLowerCase()) <= Math.min(2, Math.floor(option.length / 5))
+  );
 }
 
 export function dirsFrom(root: string, dir: Dirs = "views"): (string | URL)[] {

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import type { Plugin, ResolvedConfig, Rollup } from "vite";
+import { real } from "../folder/folder.js";
 import { Survey } from "../tooling/check.js";
 import { emptiness } from "../tooling/config.js";
 import { describe } from "../tooling/places.js";
@@ -16,7 +17,7 @@ import {
 } from "./options-module.js";
 import { fileOf, isPrivate, withdrawCopies } from "./own-files.js";
 import { precompiledModules, servedModules, withModules } from "./precompile.js";
-import { type Settings, settingsOf, type VitePluginOptions } from "./settings.js";
+import { commonJsFault, type Settings, settingsOf, type VitePluginOptions } from "./settings.js";
 
 export type { VitePluginOptions };
 
@@ -40,23 +41,37 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       // From this module's own URL, as the page may come from another server than Vite's.
       baseUrl: `new URL(/* @vite-ignore */ ${literal(baseUrl)}, import.meta.url).href`,
     };
-    return options.precompile ? withModules(access, servedModules(config.base)) : access;
+    return settings.precompile ? withModules(access, servedModules(config.base)) : access;
   }
 
   function emit(plugin: Rollup.PluginContext, survey: Survey): Access {
     const baseUrl = config.base + prefix;
     if (plugin.environment.config.consumer === "server") return fromBundle(survey, baseUrl);
-    if (!options.precompile) return emitViews(plugin, survey, prefix, config);
+    if (!settings.precompile) return emitViews(plugin, survey, prefix, config);
     const [expression, code] = precompiledModules(survey);
     viewModules = code;
     return withModules({ baseUrl: literal(baseUrl) }, expression);
   }
 
-  /** With a simulated DOM, vitest runs a page's code in Node. */
+  function codeOfOptions(plugin: Rollup.PluginContext): string {
+    // Rolldown bundles CommonJS, and vitest runs it.
+    const takesCommonJs =
+      config.command === "build" ? "rolldownVersion" in plugin.meta : runsInNode();
+    if (settings.file?.isCommonJs && !takesCommonJs) plugin.error(commonJsFault(settings.file));
+    return optionsModule(
+      settings,
+      built.get(plugin.environment.name) ?? served(!isForPage(plugin)),
+    );
+  }
+
   function isForPage({ environment }: Rollup.PluginContext): boolean {
+    return environment.config.consumer === "client" && !runsInNode();
+  }
+
+  /** With a simulated DOM, vitest runs a page's code in Node. */
+  function runsInNode(): boolean {
     const { test } = config as { test?: { browser?: { enabled?: boolean } } };
-    const isVitest = config.plugins.some(({ name }) => name.startsWith("vitest"));
-    return environment.config.consumer === "client" && !(isVitest && !test?.browser?.enabled);
+    return config.plugins.some(({ name }) => name.startsWith("vitest")) && !test?.browser?.enabled;
   }
 
   return {
@@ -67,11 +82,14 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       return { optimizeDeps: { include: settings.entries } };
     },
 
-    configResolved(resolved) {
+    async configResolved(resolved) {
       config = resolved;
+      // A later plugin may have moved the root.
+      if (real(settings.root) !== real(config.root))
+        settings = await settingsOf(config.root, options);
       prefix = (settings.options.prefix ?? "views").replace(/^\/+|\/+$/g, "");
       // Vite starts again when one of these changes.
-      if (settings.file) config.configFileDependencies.push(settings.file);
+      if (settings.file) config.configFileDependencies.push(settings.file.path);
       for (const note of settings.notes) config.logger.info(`[viewhound] ${note}`);
       for (const warning of settings.warnings) config.logger.warn(`[viewhound] ${warning}`);
     },
@@ -81,7 +99,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
     async buildStart() {
       if (config.command !== "build") return;
       const survey = new Survey(settings.options);
-      if (survey.files.size === 0) this.error(emptiness(settings.options));
+      if (survey.files.size === 0) this.warn(emptiness(settings.options));
       if (survey.problems.length > 0) this.error(survey.problems.map(describe).join("\n"));
       for (const { path } of survey.views.folders) this.addWatchFile(path);
       for (const file of survey.files.values()) this.addWatchFile(resolve(file));
@@ -98,7 +116,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
         // The configuration is written for Node too, so it imports the whole of Handlebars.
         const isPageBuild =
           config.command === "build" && this.environment.config.consumer === "client";
-        const isCompiler = options.precompile && isPageBuild && id === "handlebars";
+        const isCompiler = settings.precompile && isPageBuild && id === "handlebars";
         return isCompiler ? this.resolve("handlebars/runtime", importer) : undefined;
       },
     },
@@ -108,11 +126,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       order: "pre",
       handler(id) {
         if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base, prefix);
-        if (id === `\0${OPTIONS_ID}`)
-          return optionsModule(
-            settings,
-            built.get(this.environment.name) ?? served(!isForPage(this)),
-          );
+        if (id === `\0${OPTIONS_ID}`) return codeOfOptions(this);
         if (id[0] === "\0") return viewModules.get(id.slice(1));
         if (isPrivate(settings.views, fileOf(id)) && isForPage(this))
           this.error(`${fileOf(id)} is "serverOnly", so a page cannot import it.`);

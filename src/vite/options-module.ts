@@ -16,7 +16,7 @@ export interface Access {
 export function optionsModule(settings: Settings, access: Access): string {
   const { file, detectedHandlebars, portable } = settings;
   return `${access.imports ?? ""}
-    ${file ? `import config from ${literal(file)};` : "const config = {};"}
+    ${file ? `import config from ${literal(file.path)};` : "const config = {};"}
     ${detectedHandlebars ? 'import { handlebars } from "viewhound/handlebars";' : ""}
     export const manifest = ${access.manifest};
     export const baseUrl = ${access.baseUrl};

@@ -1,16 +1,10 @@
 import { readFileSync } from "node:fs";
 import { extensionOf } from "../core/names.js";
+import { unwrapped } from "../folder/configuration.js";
 import { defaultProvider } from "../folder/default-provider.js";
 import { ViewFolder } from "../folder/view-folder.js";
-import {
-  type Config,
-  detect,
-  dirsFrom,
-  findConfig,
-  loadConfig,
-  merged,
-  refuseUnknown,
-} from "../tooling/config.js";
+import { type Config, detect, dirsFrom, merged, unknownKeys } from "../tooling/config.js";
+import { type ConfigFile, configFileOf } from "../tooling/config-file.js";
 
 export interface VitePluginOptions extends Config {
   /**
@@ -35,7 +29,9 @@ export interface VitePluginOptions extends Config {
 export interface Settings {
   options: Config;
   views: ViewFolder;
-  file: string | undefined;
+  root: string;
+  precompile: boolean;
+  file: ConfigFile | undefined;
   /** What the page needs on top of the configuration file, as far as JSON can carry it. */
   portable: Config;
   /** Whether the provider is a Handlebars that nobody named, which the page must then import. */
@@ -46,14 +42,14 @@ export interface Settings {
   warnings: string[];
 }
 
-export async function settingsOf(
-  root: string,
-  { config, precompile, ...own }: VitePluginOptions,
-): Promise<Settings> {
-  refuseUnknown(own, "The viewhound plugin", ["config", "precompile"]);
-  const file = findConfig(root, config);
-  const base = file ? await loadConfig(file) : { dir: dirsFrom(root) };
-  const given = merged<Config>(base, { ...own, dir: own.dir && dirsFrom(root, own.dir) });
+export async function settingsOf(root: string, plugin: VitePluginOptions): Promise<Settings> {
+  const { config, precompile = false, ...own } = unwrapped(plugin);
+  const warnings = unknownKeys(own, "The viewhound plugin", ["config", "precompile"]);
+  const file = await configFileOf(root, config, (warning) => warnings.push(warning));
+  if (file?.isCommonJs) warnings.push(commonJsFault(file));
+  const dir =
+    own.dir === undefined ? (file?.config.dir ?? dirsFrom(root)) : dirsFrom(root, own.dir);
+  const given = merged<Config>(file?.config ?? {}, { ...own, dir });
   const notes: string[] = [];
   const detected = await detect(given, (note) => notes.push(note));
   const found = { ...given, ...detected };
@@ -62,10 +58,10 @@ export async function settingsOf(
   const { partialsDir, layoutsDir } = new ViewFolder(found).options;
   const options = { ...found, partialsDir, layoutsDir };
   const views = new ViewFolder(options);
-  const warnings = views.warnings({ isPublic: true });
+  warnings.push(...views.warnings({ isPublic: true }));
 
   const imported = file
-    ? readFileSync(file, "utf8").match(/(?<=from\s*["'])viewhound\/[\w/-]+/g)
+    ? readFileSync(file.path, "utf8").match(/(?<=from\s*["'])viewhound\/[\w/-]+/g)
     : [];
   const entries = [
     "viewhound",
@@ -82,5 +78,20 @@ export async function settingsOf(
   const { limits, missingPartial } = own;
   const portable = { partialsDir, layoutsDir, limits, missingPartial };
   const detectedHandlebars = !!detected.provider;
-  return { options, views, file, portable, detectedHandlebars, entries, notes, warnings };
+  return {
+    root,
+    precompile,
+    options,
+    views,
+    file,
+    portable,
+    detectedHandlebars,
+    entries,
+    notes,
+    warnings,
+  };
+}
+
+export function commonJsFault({ path }: ConfigFile): string {
+  return `${path} is CommonJS, which Vite cannot give to a page in development. Rename it to viewhound.config.mjs, and use "import" and "export default" in it.`;
 }

@@ -45,7 +45,7 @@ test("flags win over the configuration, whose folders start beside it", async ()
 
 test.each([
   ["export default { partialDir: 1 }", 'no option "partialDir". Did you mean "partialsDir"?'],
-  ["export const dir = 1", "default export"],
+  ["export default { serveronly: [] }", 'Did you mean "serverOnly"?'],
   ["export default { provider: () => {} }", '"provider" must be'],
   ["export default { dir: 7 }", '"dir" must be'],
   ["export default {", "viewhound.config.mjs: "],
@@ -113,3 +113,62 @@ test.each([
   });
   expect([(await run("check")).code, (await run("render a")).code]).toEqual([code, code]);
 });
+
+test.each([
+  ["export const dir = 1", "default export, so none of it applies"],
+  ["export default () => ({})", "default export, so none of it applies"],
+  ["export default { port: 1, url: 1 }", 'no option "port"'],
+])("a project's own file %j causes a warning, and no more", async (text, message) => {
+  expect(await inFolder({ "viewhound.config.mjs": text, "views/a.tpl": "" })("check")).toEqual({
+    code: 0,
+    stdout: "1 template, no problems.\n",
+    stderr: expect.stringContaining(message),
+  });
+});
+
+test("a file that is named must have options, and one that is passed over is named", async () => {
+  const run = inFolder({
+    "own.mjs": "export const a = 1",
+    "viewhound.config.mjs": "export default {}",
+    "viewhound.config.ts": "",
+    "views/a.tpl": "",
+  });
+  expect((await run("check --config own.mjs")).code).toBe(1);
+  expect((await run("check")).stderr).toContain("viewhound.config.ts is not read");
+});
+
+test.each([
+  ["cjs", "module.exports = OPTIONS"],
+  ["js", "exports.__esModule = true; exports.default = OPTIONS"],
+  ["ts", "const options: object = OPTIONS; export default options"],
+  ["mts", "export default OPTIONS satisfies object"],
+  ["cts", "const options: object = OPTIONS; module.exports = options"],
+])("build keeps to viewhound.config.%s", async (end, text) => {
+  const run = inFolder({
+    [`viewhound.config.${end}`]: text.replace("OPTIONS", '{ serverOnly: ["mail"] }'),
+    "views/a.tpl": "",
+    "views/mail.tpl": "",
+  });
+  expect(await run("build --out out")).toEqual({
+    code: 0,
+    stdout: expect.stringContaining("Built 1 template "),
+    stderr: "",
+  });
+});
+
+test.each(["check", "types", "build --out out"])(
+  '%s takes missingPartial: "empty", and a folder of overrides that is yet to come',
+  async (line) => {
+    const runWith = (more) =>
+      inFolder({
+        "viewhound.config.mjs": `export default { dir: ["theme", "views"], missingPartial: "empty", ${more} }`,
+        "views/a.tpl": "{{> none}}",
+      })(line);
+    const [taken, refused] = await Promise.all([runWith(""), runWith("allowMissing: false")]);
+    expect([taken.code, taken.stderr, refused.code]).toEqual([
+      0,
+      'viewhound: There is no folder "theme", so it is passed over.\n',
+      1,
+    ]);
+  },
+);

@@ -103,12 +103,6 @@ test("a module whose first render failed comes back once the template is mended"
   expect(await page.innerText("aside b")).toBe("mended");
 });
 
-test("a build fails on a folder without templates, and says why", async () => {
-  const root = projectOf({ "index.html": "", "views/a.hbs": "" });
-  const plugins = [viewhound({ extension: ".html" })];
-  await expect(build({ ...configOf(root), plugins })).rejects.toThrow("no .html files, but .hbs");
-});
-
 test("with no configuration, the page gets Handlebars for .hbs files", async () => {
   const { page } = await develop({
     "index.html": FILES["index.html"],

@@ -1,0 +1,97 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import * as vite8 from "vite";
+import * as vite6 from "vite6";
+import { describe, expect, onTestFinished, test } from "vitest";
+import viewhound from "../../dist/vite/index.js";
+import { node, projectOf } from "../support/node.js";
+
+const SITE = {
+  "index.html": '<script type="module" src="/main.js"></script>',
+  "main.js": 'import views from "virtual:viewhound"; console.log(JSON.stringify(views));',
+  "views/a.tpl": "",
+  "views/mail.tpl": "",
+};
+const COMMON_JS = {
+  "package.json": "{}",
+  "viewhound.config.js": "module.exports = { version: 7 }",
+};
+
+describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
+  function setUp(files, options, more) {
+    const root = projectOf(files);
+    const warnings = [];
+    const warn = (text) => warnings.push(text);
+    const customLogger = { ...vite.createLogger("silent"), warn, warnOnce: warn };
+    const config = { root, configFile: false, logLevel: "warn", customLogger, ...more };
+    config.plugins = [viewhound(options), ...(more?.plugins ?? [])];
+    return { root, warnings, config, build: () => vite.build(config) };
+  }
+  const builtIn = (root) => readdirSync(join(root, "dist/views")).map((file) => file.split(".")[0]);
+
+  test.each([
+    ["a folder without templates", {}, { extension: ".html" }, "has no .html files"],
+    ["an extra key", {}, { debug: true }, 'no option "debug"'],
+    [
+      "a file of the project's own",
+      { "viewhound.config.js": "export const a = 1" },
+      {},
+      "default export",
+    ],
+    [
+      "the same in TypeScript",
+      { "viewhound.config.ts": "export const a = 1" },
+      {},
+      "default export",
+    ],
+    ["an entry that matches nothing", {}, { serverOnly: ["mial"] }, "matches nothing"],
+  ])("a build warns of %s, and goes on", async (_, files, options, words) => {
+    const { root, warnings, build } = setUp({ ...SITE, ...files }, options);
+    await build();
+    expect(warnings.join()).toContain(words);
+    expect(builtIn(root)).toContain("manifest");
+  });
+
+  test("a misspelt option stops it", async () => {
+    await expect(setUp(SITE, { serverOnyl: ["mail"] }).build()).rejects.toThrow('"serverOnly"?');
+  });
+
+  test("a TypeScript configuration reaches the build and the page, with its folders respelled", async () => {
+    const { root, warnings, build } = setUp(
+      {
+        ...SITE,
+        "views/parts/b.tpl": "",
+        "viewhound.config.ts": `const version: number = 7;
+          export default { version, dir: ["theme", "views"], partialsDir: "views/parts", serverOnly: ["views/mail"] };`,
+      },
+      {},
+      { build: { modulePreload: false, rollupOptions: { output: { entryFileNames: "main.js" } } } },
+    );
+    await build();
+    expect([builtIn(root), warnings]).toEqual([["a", "manifest", "parts"], []]);
+    const { stdout } = await node(["dist/main.js"], { cwd: root });
+    expect(JSON.parse(stdout)).toMatchObject({ version: 7, partialsDir: "parts" });
+  });
+
+  test("the folder starts at Vite's last root, also if it is that root", async () => {
+    const site = projectOf(SITE);
+    const plugins = [{ name: "mover", config: () => ({ root: site }) }];
+    await setUp({}, { dir: "" }, { plugins }).build();
+    expect(builtIn(site)).toEqual(["manifest", "views"]);
+  });
+
+  test("a CommonJS configuration is named as the fault, wherever Vite cannot take it", async () => {
+    const { config, warnings, build } = setUp({ ...SITE, ...COMMON_JS });
+    const fault = /viewhound\.config\.js is CommonJS.*viewhound\.config\.mjs/;
+    const server = await vite.createServer({
+      ...config,
+      optimizeDeps: { noDiscovery: true },
+      server: { middlewareMode: true, ws: false },
+    });
+    onTestFinished(() => server.close());
+    expect(warnings.join()).toMatch(fault);
+    await expect(server.ssrLoadModule("/main.js")).rejects.toThrow(fault);
+    const outcome = await build().then(() => "built", String);
+    expect(outcome).toMatch(vite.rolldownVersion ? "built" : fault);
+  });
+});
