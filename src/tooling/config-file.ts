@@ -1,5 +1,4 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
-import { createRequire } from "node:module";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../core/errors.js";
@@ -7,15 +6,12 @@ import { unwrapped } from "../folder/configuration.js";
 import { type Config, dirsFrom, unknownKeys } from "./config.js";
 
 const FILES = ["js", "mjs", "cjs", "ts", "mts", "cts"].map((end) => `viewhound.config.${end}`);
-const { cache } = createRequire(import.meta.url);
-/** When each file that has been imported was last changed. */
-const loadedAt = new Map<string, number>();
 
 export interface ConfigFile {
   path: string;
   /** Its `dir` starts at the file's own folder. */
   config: Config;
-  isCommonJs: boolean;
+  text: string;
 }
 
 /** The file that is named, else the one in `root`, if there is one. */
@@ -47,15 +43,12 @@ export async function configFileOf(
   if (config.provider && typeof config.provider.compile !== "function")
     throw new Error(`${label}: "provider" must be what handlebars() or its like gives.`);
   const dir = dirsFrom(relative("", dirname(path)), config.dir);
-  const isCommonJs = /\.c[jt]s$/.test(path) || realpathSync(path) in cache;
-  return { path, config: { ...config, dir }, isCommonJs };
+  return { path, config: { ...config, dir }, text: readFileSync(path, "utf8") };
 }
 
 /** As the file is now, for Vite starts again in the same process when it changes. */
 async function defaultExportOf(path: string): Promise<unknown> {
   const { mtimeMs } = statSync(path);
-  if (loadedAt.get(path) !== mtimeMs) delete cache[realpathSync(path)];
-  loadedAt.set(path, mtimeMs);
   try {
     return (await import(/* @vite-ignore */ `${pathToFileURL(path)}?changed=${mtimeMs}`)).default;
   } catch (error) {

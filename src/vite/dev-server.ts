@@ -15,7 +15,7 @@ const SETTLE_MS = 30;
  * Serves the views from Vite's server, and tells open pages of each edit and each fault. The
  * returned function is to run once Vite has added its own middleware.
  */
-export function serveViews(server: ViteDevServer, prefix: string, settings: Settings): () => void {
+export function serveViews(server: ViteDevServer, settings: Settings): () => void {
   const { options } = settings;
   const { folders, extension, label } = settings.views;
   const { root, logger } = server.config;
@@ -73,7 +73,7 @@ export function serveViews(server: ViteDevServer, prefix: string, settings: Sett
     timer = setTimeout(announceEdit, SETTLE_MS);
   });
 
-  const middleware = developmentRoutes(server.config, prefix, settings);
+  const middleware = developmentRoutes(server.config, settings);
   server.middlewares.use(middleware);
   return () => moveBehindGuards(server.middlewares.stack, middleware);
 }

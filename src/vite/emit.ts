@@ -1,9 +1,19 @@
 import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
-import type { ResolvedConfig, Rollup } from "vite";
+import type { ResolvedConfig, Rollup, UserConfig } from "vite";
 import { buildOf, MANIFEST_FILE, manifestText } from "../tooling/build.js";
 import type { Survey } from "../tooling/check.js";
 import { type Access, literal } from "./options-module.js";
+
+/** A library does not know where it will be served, so its views are found from its script. */
+export function forLibrary({ build, base, experimental }: UserConfig, prefix: string): UserConfig {
+  if (!build?.lib || base !== undefined || experimental?.renderBuiltUrl) return {};
+  const isManifest = (file: string): boolean =>
+    posix.dirname(file) === (prefix || ".") && file.endsWith(MANIFEST_FILE);
+  return {
+    experimental: { renderBuiltUrl: (file) => (isManifest(file) ? { relative: true } : undefined) },
+  };
+}
 
 /** Adds the hashed views to a build, in the folder `prefix`. */
 export function emitViews(
@@ -23,8 +33,7 @@ export function emitViews(
 
   const url = urlOf(posix.join(prefix, name), config) ?? `import.meta.ROLLUP_FILE_URL_${reference}`;
   return {
-    // Parsed, because `__proto__` in an object literal is no key.
-    manifest: `JSON.parse(${literal(literal(manifest))})`,
+    manifest,
     baseUrl: `(${url}).replace(${literal(`/${name}`)}, ${literal(prefix ? "" : "/")})`,
   };
 }

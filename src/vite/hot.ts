@@ -1,6 +1,6 @@
 // Runs in the page, in development alone. It does not import the engine: the page has its own copy.
 import { native } from "../core/elements.js";
-import type { Data, DataContext } from "../engine/data.js";
+import { type Data, type DataContext, isGetter } from "../engine/data.js";
 import type { Inject } from "../engine/inject.js";
 import type { RenderOptions, RenderResult } from "../engine/options.js";
 import type { RenderingEngine } from "../engine/rendering-engine.js";
@@ -110,7 +110,7 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
 
 /** A repeat must not send a request again: it may be one that places an order. */
 function once(data: Data): Data {
-  if (typeof data !== "function") return data;
+  if (!isGetter(data)) return data;
   let given: [unknown] | undefined;
   return (context: DataContext) => {
     given ??= [data(context)];

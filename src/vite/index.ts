@@ -6,7 +6,7 @@ import { emptiness } from "../tooling/config.js";
 import { describe } from "../tooling/places.js";
 import { refreshTypes } from "../tooling/types.js";
 import { serveViews } from "./dev-server.js";
-import { emitViews } from "./emit.js";
+import { emitViews, forLibrary } from "./emit.js";
 import {
   type Access,
   developmentModule,
@@ -28,13 +28,12 @@ const HOT_ID = "virtual:viewhound/hot";
 export default function viewhound(options: VitePluginOptions = {}): Plugin {
   let settings: Settings;
   let config: ResolvedConfig;
-  let prefix: string;
   /** By Vite's environment, as one plugin may build for the page and for the server. */
   const built = new Map<string, Access>();
   let viewModules = new Map<string, string>();
 
   function served(isServer: boolean): Access {
-    const baseUrl = config.base + prefix;
+    const baseUrl = config.base + settings.prefix;
     if (isServer) return fromDisk(settings, baseUrl);
     const access = {
       imports: `import ${literal(HOT_ID)};`,
@@ -45,9 +44,9 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
   }
 
   function emit(plugin: Rollup.PluginContext, survey: Survey): Access {
-    const baseUrl = config.base + prefix;
+    const baseUrl = config.base + settings.prefix;
     if (plugin.environment.config.consumer === "server") return fromBundle(survey, baseUrl);
-    if (!settings.precompile) return emitViews(plugin, survey, prefix, config);
+    if (!settings.precompile) return emitViews(plugin, survey, settings.prefix, config);
     const [expression, code] = precompiledModules(survey);
     viewModules = code;
     return withModules({ baseUrl: literal(baseUrl) }, expression);
@@ -57,7 +56,8 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
     // Rolldown bundles CommonJS, and vitest runs it.
     const takesCommonJs =
       config.command === "build" ? "rolldownVersion" in plugin.meta : runsInNode();
-    if (settings.file?.isCommonJs && !takesCommonJs) plugin.error(commonJsFault(settings.file));
+    const fault = commonJsFault(settings.file);
+    if (fault && !takesCommonJs) plugin.error(fault);
     return optionsModule(
       settings,
       built.get(plugin.environment.name) ?? served(!isForPage(plugin)),
@@ -77,9 +77,9 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
   return {
     name: "viewhound",
 
-    async config({ root = "" }) {
-      settings = await settingsOf(resolve(root), options);
-      return { optimizeDeps: { include: settings.entries } };
+    async config(given) {
+      settings = await settingsOf(resolve(given.root ?? ""), options);
+      return { ...forLibrary(given, settings.prefix), optimizeDeps: { include: settings.entries } };
     },
 
     async configResolved(resolved) {
@@ -87,14 +87,13 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       // A later plugin may have moved the root.
       if (real(settings.root) !== real(config.root))
         settings = await settingsOf(config.root, options);
-      prefix = (settings.options.prefix ?? "views").replace(/^\/+|\/+$/g, "");
       // Vite starts again when one of these changes.
       if (settings.file) config.configFileDependencies.push(settings.file.path);
       for (const note of settings.notes) config.logger.info(`[viewhound] ${note}`);
       for (const warning of settings.warnings) config.logger.warn(`[viewhound] ${warning}`);
     },
 
-    configureServer: (server) => serveViews(server, prefix, settings),
+    configureServer: (server) => serveViews(server, settings),
 
     async buildStart() {
       if (config.command !== "build") return;
@@ -125,7 +124,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       // Before Vite reads a file for `?raw` or `?url`.
       order: "pre",
       handler(id) {
-        if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base, prefix);
+        if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base);
         if (id === `\0${OPTIONS_ID}`) return codeOfOptions(this);
         if (id[0] === "\0") return viewModules.get(id.slice(1));
         if (isPrivate(settings.views, fileOf(id)) && isForPage(this))

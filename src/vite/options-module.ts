@@ -1,5 +1,7 @@
 import { fileURLToPath } from "node:url";
+import type { Manifest } from "../core/formats.js";
 import { extensionOf } from "../core/names.js";
+import { buildOf } from "../tooling/build.js";
 import type { Survey } from "../tooling/check.js";
 import type { Settings } from "./settings.js";
 
@@ -7,7 +9,7 @@ import type { Settings } from "./settings.js";
 export interface Access {
   imports?: string;
   baseUrl: string;
-  manifest?: string;
+  manifest?: Manifest;
   /** More members of the default export, each with its comma. */
   members?: string;
 }
@@ -15,10 +17,12 @@ export interface Access {
 /** The code of `virtual:viewhound`. */
 export function optionsModule(settings: Settings, access: Access): string {
   const { file, detectedHandlebars, portable } = settings;
+  // Parsed, because `__proto__` in an object literal is no key.
+  const manifest = access.manifest && `JSON.parse(${literal(literal(access.manifest))})`;
   return `${access.imports ?? ""}
     ${file ? `import config from ${literal(file.path)};` : "const config = {};"}
     ${detectedHandlebars ? 'import { handlebars } from "viewhound/handlebars";' : ""}
-    export const manifest = ${access.manifest};
+    export const manifest = ${manifest};
     export const baseUrl = ${access.baseUrl};
     export const extension = ${literal(extensionOf(settings.options))};
     export default {
@@ -33,7 +37,7 @@ export function optionsModule(settings: Settings, access: Access): string {
 }
 
 /** The code that repeats renders after an edit, and gives advice. */
-export function developmentModule({ options }: Settings, base: string, prefix: string): string {
+export function developmentModule({ options, prefix }: Settings, base: string): string {
   return `import { RenderingEngine, ViewResolver } from "viewhound";
     import { Application } from "viewhound/modules";
     import { adviseOnAttributes, adviseOnData, adviseOnNames } from ${beside("advice.js")};
@@ -57,11 +61,13 @@ export function fromDisk({ options, views }: Settings, baseUrl: string): Access 
   };
 }
 
-/** For an SSR build, which may run far from the folder. */
-export function fromBundle({ templates, views }: Survey, baseUrl: string): Access {
+/** For an SSR build, which may run far from the folder, and may print the manifest into its pages. */
+export function fromBundle(survey: Survey, baseUrl: string): Access {
+  const { templates, views } = survey;
   const texts = [...templates].map(([name, { text }]) => [name + views.extension, text]);
   return {
     imports: 'import { memory } from "viewhound";',
+    manifest: buildOf(survey).manifest,
     baseUrl: literal(baseUrl),
     members: `sources: config.sources ?? [memory(Object.fromEntries(${literal(texts)}), { extension })],`,
   };

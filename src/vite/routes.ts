@@ -14,8 +14,7 @@ import type { Settings } from "./settings.js";
 /** What Vite's server answers for us: the views, as text or as modules, and why a name is missing. */
 export function developmentRoutes(
   config: ResolvedConfig,
-  prefix: string,
-  { options, views }: Settings,
+  { options, views, prefix }: Settings,
 ): Connect.NextHandleFunction {
   const { base } = config;
   const server = new ViewServer({ ...options, prefix: base + prefix, cache: false });

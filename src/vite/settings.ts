@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { extensionOf } from "../core/names.js";
 import { unwrapped } from "../folder/configuration.js";
 import { defaultProvider } from "../folder/default-provider.js";
@@ -30,6 +29,8 @@ export interface Settings {
   options: Config;
   views: ViewFolder;
   root: string;
+  /** Without a slash at either end. */
+  prefix: string;
   precompile: boolean;
   file: ConfigFile | undefined;
   /** What the page needs on top of the configuration file, as far as JSON can carry it. */
@@ -46,7 +47,8 @@ export async function settingsOf(root: string, plugin: VitePluginOptions): Promi
   const { config, precompile = false, ...own } = unwrapped(plugin);
   const warnings = unknownKeys(own, "The viewhound plugin", ["config", "precompile"]);
   const file = await configFileOf(root, config, (warning) => warnings.push(warning));
-  if (file?.isCommonJs) warnings.push(commonJsFault(file));
+  const fault = commonJsFault(file);
+  if (fault) warnings.push(fault);
   const dir =
     own.dir === undefined ? (file?.config.dir ?? dirsFrom(root)) : dirsFrom(root, own.dir);
   const given = merged<Config>(file?.config ?? {}, { ...own, dir });
@@ -60,9 +62,7 @@ export async function settingsOf(root: string, plugin: VitePluginOptions): Promi
   const views = new ViewFolder(options);
   warnings.push(...views.warnings({ isPublic: true }));
 
-  const imported = file
-    ? readFileSync(file.path, "utf8").match(/(?<=from\s*["'])viewhound\/[\w/-]+/g)
-    : [];
+  const imported = file?.text.match(/(?<=from\s*["'])viewhound\/[\w/-]+/g);
   const entries = [
     "viewhound",
     "viewhound/modules",
@@ -78,8 +78,10 @@ export async function settingsOf(root: string, plugin: VitePluginOptions): Promi
   const { limits, missingPartial } = own;
   const portable = { partialsDir, layoutsDir, limits, missingPartial };
   const detectedHandlebars = !!detected.provider;
+  const prefix = (options.prefix ?? "views").replace(/^\/+|\/+$/g, "");
   return {
     root,
+    prefix,
     precompile,
     options,
     views,
@@ -92,6 +94,8 @@ export async function settingsOf(root: string, plugin: VitePluginOptions): Promi
   };
 }
 
-export function commonJsFault({ path }: ConfigFile): string {
-  return `${path} is CommonJS, which Vite cannot give to a page in development. Rename it to viewhound.config.mjs, and use "import" and "export default" in it.`;
+/** A file that gave us options and has no `export` of them is CommonJS. */
+export function commonJsFault(file: ConfigFile | undefined): string | undefined {
+  if (!file || /\bexport\s*(default\b|\{)/.test(file.text)) return undefined;
+  return `${file.path} is CommonJS, which Vite cannot give to a page in development. Rename it to viewhound.config.mjs, and use "import" and "export default" in it.`;
 }

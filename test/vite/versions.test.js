@@ -19,7 +19,7 @@ const ENGINE = `import { RenderingEngine, ViewResolver } from "viewhound";
 const FILES = {
   "index.html": '<!doctype html><main></main><script type="module" src="/main.js"></script>',
   "main.js": `${ENGINE} engine.render("a", {}, "main");`,
-  "ssr.js": `${ENGINE} export const render = (name) => engine.renderToString(name);`,
+  "ssr.js": `${ENGINE} export { views }; export const render = (name) => engine.renderToString(name);`,
   "views/a.tpl": "a{{> b}}",
   "views/b.tpl": "b",
   "views/pages/home.tpl":
@@ -71,6 +71,25 @@ describe.each(Object.entries({ vite6, vite7, vite8 }))("%s", (_, vite) => {
     const code = 'import("./dist/ssr.js").then(({ render }) => render("a")).then(console.log)';
     expect(await node(["-e", code], { cwd: root })).toMatchObject({ stdout: "aB\n" });
     expect(readdirSync(join(root, "dist"))).toEqual(["ssr.js"]);
+    const { views } = await import(join(root, "dist/ssr.js"));
+    expect(views.manifest.templates.a.partials).toEqual(["b"]);
+  });
+
+  test("a library finds its views wherever it is served", async () => {
+    const root = projectOf(FILES);
+    const fileName = (format) => `js/${format}.js`;
+    const lib = { entry: "main.js", name: "Site", formats: ["es", "iife"], fileName };
+    await vite.build(configOf(root, {}, { build: { lib, minify: false } }));
+    const app = express().use("/lib/1.0", express.static(join(root, "dist")));
+    app.get("/:format", ({ params: { format } }, response) => {
+      const type = format === "es" ? "module" : "";
+      response.send(`<main></main><script type="${type}" src="/lib/1.0/js/${format}.js"></script>`);
+    });
+    const { origin } = await listen(app);
+    for (const format of lib.formats) {
+      const { page } = await open(`${origin}/${format}`);
+      await expect.poll(() => page.innerText("main")).toBe("ab");
+    }
   });
 
   test('the prefix "/" works, beside a manifest.json of the site', async () => {
