@@ -1,11 +1,11 @@
 import { type Dirs, withDir } from "../folder/view-folder.js";
 import { refusal } from "./answer.js";
-import { ViewServer, type ViewServerOptions } from "./view-server.js";
+import { type ServerConfig, ViewServer } from "./view-server.js";
 
 /** Serves a folder of views to a fetch-style server: a pack to viewhound, plain text to others. */
 export function viewHandler(
-  dir: Dirs | ViewServerOptions,
-  options?: ViewServerOptions,
+  dir: Dirs | ServerConfig,
+  options?: ServerConfig,
 ): (request: Request) => Promise<Response> {
   const server = new ViewServer(withDir(dir, options));
   return async ({ method, url, headers }) => {
@@ -15,6 +15,8 @@ export function viewHandler(
         new URL(url).pathname,
         (name) => headers.get(name) ?? undefined,
       )) ?? refusal(404);
-    return new Response(method === "HEAD" ? null : (answer.body as BodyInit), answer);
+    // workerd takes `content-encoding` as an order to compress, unless told that this is done.
+    const init = { ...answer, encodeBody: "manual" };
+    return new Response(method === "HEAD" ? null : (answer.body as BodyInit), init);
   };
 }
