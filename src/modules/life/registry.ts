@@ -68,7 +68,7 @@ export function staticsOf<Key extends keyof ModuleClass>(
 function checked(Class: unknown): ModuleClass {
   if (!((Class as ModuleClass | undefined)?.prototype instanceof Module)) {
     throw new TypeError(
-      "expected a class that extends Module. For a file to import, use lazy() and a default export.",
+      "expected a class that extends Module, from this copy of viewhound. For a file to import, use lazy() and a default export.",
     );
   }
   return Class as ModuleClass;
