@@ -1,12 +1,13 @@
 // Runs in the page, in development alone, and says what production has no bytes for.
-import { native } from "../core/elements.js";
 import type { ViewError } from "../core/errors.js";
-import { parseAction } from "../modules/actions/action.js";
+import { actionOf } from "../modules/actions/action.js";
 import type { Application } from "../modules/application.js";
-import { wordsOf } from "../modules/attributes.js";
+import { within, wordsOf } from "../modules/attributes.js";
+import type { ModuleError } from "../modules/errors.js";
 import { INSPECTOR } from "../providers/mustache/provider.js";
 import { inspector } from "../providers/mustache/strict.js";
 import type { ViewResolver } from "../resolver/view-resolver.js";
+import { eventHints, faultHints, startHints } from "./module-hints.js";
 
 /** The path at which Vite's server tells why a name is missing. */
 export const HINT_PATH = "@viewhound/hint";
@@ -53,26 +54,46 @@ export function adviseOnNames({ prototype }: typeof ViewResolver, base: URL, pre
   };
 }
 
-/** Other libraries use `data-module` and `data-action`, so only the names of our modules count. */
+/** Tells of misspelt names in the attributes of modules, and of misspelt attributes. */
 export function adviseOnAttributes({ prototype }: typeof Application): void {
   const { start } = prototype;
-  const moduleOf = {
-    "data-module": (word: string): string => word,
-    "data-action": (word: string): string => Object(parseAction(word.replace("#", "."))).id,
+  const advised = new WeakSet<Application>();
+  const tell = (hints: string[]): void => {
+    for (const hint of hints) warn(hint);
   };
+
   prototype.start = function (root = document) {
+    if (!advised.has(this)) {
+      advised.add(this);
+      this.subscribe<ModuleError>("error.*", (error) => tell(faultHints(this, error)));
+      this.subscribe<{ element: Element }>("module.started", ({ element }) =>
+        tell(startHints(this, element)),
+      );
+    }
     const look = (): void => {
-      for (const [attribute, nameIn] of Object.entries(moduleOf)) {
-        const selector = `[${attribute}]:not([${attribute}s])`;
-        for (const element of native(root).querySelectorAll(selector)) {
-          const word = wordsOf(element, attribute).find((one) => this.has(nameIn(one)));
-          if (word) warn(`${attribute}="${word}" does nothing. The attribute is ${attribute}s.`);
-        }
-      }
+      tell(singulars(this, root));
+      tell(within(root, '[data-actions*="->"]').flatMap(eventHints));
     };
     return start.call(this, root).then(() => {
       new MutationObserver(look).observe(root, { subtree: true, childList: true });
       look();
     });
   };
+}
+
+/** Other libraries use `data-module` and `data-action`, so only the names of our modules count. */
+function singulars(app: Application, root: ParentNode): string[] {
+  const moduleOf = {
+    "data-module": (word: string): string => word,
+    "data-action": (word: string): string => {
+      const { id, fault } = actionOf(word.replace("#", "."));
+      return fault ? "" : id;
+    },
+  };
+  return Object.entries(moduleOf).flatMap(([attribute, nameIn]) =>
+    within(root, `[${attribute}]:not([${attribute}s])`).flatMap((element) => {
+      const word = wordsOf(element, attribute).find((one) => app.has(nameIn(one)));
+      return word ? `${attribute}="${word}" does nothing. The attribute is ${attribute}s.` : [];
+    }),
+  );
 }
