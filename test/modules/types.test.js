@@ -47,3 +47,18 @@ test("plain JavaScript, with nothing declared, needs no casts", async () => {
     new Application({ modules: { post: Post }, config: { id: 1 }, services: { posts: ({ config, service }) => service("api").at(config.id) } });`;
   expect(await typeCheck({ "plain.js": code })).toBe("");
 });
+
+test("a subclass may wrap render() with data of any type", async () => {
+  const code = `import type { RenderOptions, Target } from "viewhound";
+    import { Module, type ModuleContext } from "viewhound/modules";
+    export class Logged extends Module {
+      override render(view: string, data?: unknown, target?: Target | null, options?: RenderOptions) {
+        return super.render(view, data, target, options);
+      }
+      show<T>(data: T, ...rest: Parameters<Module["render"]>) {
+        return [this.render("a", data), super.render(...rest)];
+      }
+    }
+    export const pass = (context: ModuleContext, data: unknown) => context.render("a", data, null);`;
+  expect(await typeCheck({ "wrap.ts": code })).toBe("");
+});
