@@ -24,9 +24,9 @@ export interface ViewErrorDetails {
   status?: number;
   /** The JSON of a `Response` that was given as data, and was not `ok`. */
   body?: unknown;
-  /** The line of a syntax error, from 1. */
+  /** The line of the tag at fault, from 1. */
   line?: number;
-  /** The column of a syntax error, from 1. */
+  /** The column of the tag at fault, from 1. */
   column?: number;
   /** The underlying error. */
   cause?: unknown;
@@ -88,6 +88,18 @@ export function restate(error: unknown, code: ViewErrorCode, details: ViewErrorD
     : new ViewError(code, messageOf(error), { cause: error, ...details });
 }
 
+/** What was thrown in a render. An error that names its template or its line keeps them. */
+export function renderFailure(error: unknown, details: ViewErrorDetails): ViewError {
+  const known = error instanceof ViewError ? error : undefined;
+  if (known?.view !== undefined) return known;
+  // The JavaScript engine's own limits, as V8, WebKit and Firefox word them.
+  const isLimit =
+    error instanceof Error &&
+    /^(Range|Internal)Error.*(stack|string length|recursion|overflow)/.test(`${error}`);
+  const kept = known?.line ? { chain: details.chain } : details;
+  return restate(error, isLimit ? "limit" : "render-failed", kept);
+}
+
 export function isNotFound(error: unknown): error is ViewError {
   return error instanceof ViewError && error.code === "not-found";
 }
@@ -97,7 +109,13 @@ export function syntaxError(reason: string, text: string, offset: number): ViewE
   return new ViewError("syntax", `${reason}.`, positionOf(text, offset));
 }
 
-export function positionOf(text: string, offset: number): { line: number; column: number } {
+/** Both count from 1. */
+export interface Place {
+  line: number;
+  column: number;
+}
+
+export function positionOf(text: string, offset: number): Place {
   const before = text.slice(0, offset);
   return { line: before.split("\n").length, column: offset - before.lastIndexOf("\n") };
 }

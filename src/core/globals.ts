@@ -1,3 +1,5 @@
+import { isPlain } from "./late.js";
+
 /** Marks `safeUrl`, under whatever name it is a global. */
 export const GUARD: unique symbol = /* @__PURE__ */ Symbol.for("viewhound.guard");
 
@@ -21,8 +23,4 @@ export function layered(base: object | undefined, top: object | undefined): obje
     get: (_, key) => Reflect.get(holderOf(key), key),
     has: (_, key) => key in holderOf(key),
   });
-}
-
-function isPlain(value: object): boolean {
-  return (Object.getPrototypeOf(value) ?? Object.prototype) === Object.prototype;
 }

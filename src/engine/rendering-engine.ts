@@ -1,10 +1,19 @@
 import { native } from "../core/elements.js";
-import { report, restate } from "../core/errors.js";
-import { abortable, cancellable, ignore, isThenable, type MaybePromise } from "../core/promises.js";
+import { report, restate, ViewError } from "../core/errors.js";
+import { heed } from "../core/late.js";
+import {
+  abortable,
+  cancellable,
+  ignore,
+  isThenable,
+  type MaybePromise,
+  settle,
+} from "../core/promises.js";
 import type { Container } from "../dom/container.js";
+import { Render } from "../resolver/render.js";
 import type { ViewRenderOptions } from "../resolver/view.js";
 import type { NoGlobals, ViewResolver } from "../resolver/view-resolver.js";
-import { called, type Data, dataOf, isAbort, isValue } from "./data.js";
+import { called, type Data, isAbort, isValue } from "./data.js";
 import { type Inject, type Key, replacesContent, write } from "./inject.js";
 import type {
   RenderArguments,
@@ -15,6 +24,8 @@ import type {
   StringArguments,
   SyncArguments,
 } from "./options.js";
+import { prepare, type Resolving } from "./prepare.js";
+import { streamOf } from "./stream.js";
 import { findTarget } from "./target.js";
 import { Turn } from "./turn.js";
 import type { Inferred, Passed, ViewName } from "./view-types.js";
@@ -25,6 +36,8 @@ interface Rendered {
   html: string;
   error?: unknown;
 }
+
+type Waiting = RenderOptions & { turn?: Turn };
 
 /** Renders views, and puts them into the page in the order they were asked for. */
 export class RenderingEngine<Own = NoGlobals> {
@@ -51,16 +64,21 @@ export class RenderingEngine<Own = NoGlobals> {
   ): Promise<RenderResult>;
   async render(view: string, ...[data, target, options]: RenderArguments): Promise<RenderResult> {
     const { inject = this.#defaults.inject, key, signal } = options ?? {};
-    // If the render fails first, nobody is left to handle the data's rejection.
-    if (data instanceof Promise) data.catch(ignore);
-    signal?.throwIfAborted();
-    if (target === undefined) return resultOf(await this.#renderOrExcuse(view, data, options));
+    let turn: Turn | undefined;
+    try {
+      signal?.throwIfAborted();
+      if (target !== undefined)
+        turn = new Turn(findTarget(target, view), { replaces: replacesContent(inject) });
+    } catch (error) {
+      heed(data);
+      throw error;
+    }
+    if (!turn) return resultOf(await this.#renderOrExcuse(view, data, options));
 
-    const turn = new Turn(findTarget(target, view), { replaces: replacesContent(inject) });
     turn.wait();
     let rendered: Rendered;
     try {
-      rendered = await this.#renderOrExcuse(view, turn.bind(data), options, turn);
+      rendered = await this.#renderOrExcuse(view, turn.bind(data), adding(options, { turn }));
       await abortable(turn.ready, signal);
       signal?.throwIfAborted();
     } catch (error) {
@@ -82,14 +100,30 @@ export class RenderingEngine<Own = NoGlobals> {
     ...rest: Passed<Rest, StringArguments, "1">
   ): Promise<string>;
   async renderToString(view: string, data?: Data, options?: ViewRenderOptions): Promise<string> {
+    const resolver: Resolving = this.resolver;
     if (isValue(data))
-      return (await this.resolver.resolve(view, options)).renderAsync(data, options);
-    const [resolved, value] = await cancellable(
-      ({ signal }) =>
-        Promise.all([this.resolver.resolve(view, { signal }), dataOf(data, view, { signal })]),
-      options?.signal,
-    );
-    return resolved.renderAsync(value, options);
+      return (await resolver.resolve(view, options, data)).renderAsync(data, options);
+    return cancellable(async ({ signal }) => {
+      const [resolved, value] = await prepare(resolver, view, data, signal);
+      return resolved.renderAsync(value, adding(options, { signal }));
+    }, options?.signal);
+  }
+
+  /**
+   * Gives the HTML as UTF-8: at once all that stands before the first late value, and the rest in
+   * order. A failure is the stream's error, and cancelling the stream stops the render.
+   * @example new Response(engine.renderToStream("post", { post, comments: db.comments(id) }))
+   */
+  renderToStream<Name extends string, Rest extends StringArguments>(
+    view: ViewName<Name, Rest[0], Rest[1], Own> | Inferred<Name>,
+    ...rest: Passed<Rest, StringArguments, "1">
+  ): ReadableStream<Uint8Array>;
+  renderToStream(view: string, ...[data, options]: StringArguments): ReadableStream<Uint8Array> {
+    return streamOf(async (write, signal) => {
+      const [resolved, value] = await prepare(this.resolver, view, data, signal);
+      const render = new Render(resolved, adding(options, { signal }));
+      return render.stream(await render.begin(value), write);
+    }, options?.signal);
   }
 
   /** Renders a view that is loaded, embedded or in memory, at once. It throws on a failure. */
@@ -100,7 +134,9 @@ export class RenderingEngine<Own = NoGlobals> {
   renderSync(view: string, ...[data, target, options]: RenderArguments): RenderResult {
     const { inject = this.#defaults.inject, key } = options ?? {};
     const element = target === undefined ? target : findTarget(target, view);
-    const rendered = this.#renderOrExcuseSync(view, data, options);
+    const rendered = this.#orExcuse(view, data, options, (name, given) =>
+      this.#renderNow(name, given, options),
+    ) as Rendered;
     if (!element) return resultOf(rendered);
 
     const replaces = replacesContent(inject);
@@ -118,46 +154,44 @@ export class RenderingEngine<Own = NoGlobals> {
     return { ...resultOf(rendered, element), injected: true };
   }
 
-  async #renderOrExcuse(
-    view: string,
-    data: Data,
-    options: RenderOptions | undefined,
-    turn?: Turn,
-  ): Promise<Rendered> {
-    try {
-      return { view, html: await this.renderToString(view, data, options) };
-    } catch (error) {
-      const { errorView = this.#defaults.errorView, signal } = options ?? {};
-      if (!errorView || turn?.isHeld === false || signal?.aborted || isAbort(error)) throw error;
-      const html = await this.renderToString(errorView, { error }, options).catch((second) => {
-        signal?.throwIfAborted();
-        report(second);
-        throw error;
-      });
-      return { view: errorView, html, error };
-    }
+  #renderOrExcuse(view: string, data: Data, options: Waiting | undefined): MaybePromise<Rendered> {
+    return this.#orExcuse(view, data, options, (name, given) =>
+      this.renderToString(name, given, options),
+    );
   }
 
-  #renderOrExcuseSync(view: string, data: Data, options: RenderOptions | undefined): Rendered {
-    const { errorView = this.#defaults.errorView } = options ?? {};
-    const render = (name: string, value: unknown): string =>
-      this.resolver.resolveSync(name).render(value, options);
-    try {
-      const value = typeof data === "function" ? called(data, new AbortController()) : data;
-      if (!isValue(value))
-        throw restate("its data is a promise or a Response; use render().", "render-failed", {
-          chain: [view],
-        });
-      return { view, html: render(view, value) };
-    } catch (error) {
-      if (!errorView) throw error;
-      try {
-        return { view: errorView, html: render(errorView, { error }), error };
-      } catch (second) {
-        report(second);
-        throw error;
-      }
-    }
+  #renderNow(view: string, data: Data, options: RenderOptions | undefined): string {
+    const value = typeof data === "function" ? called(data, new AbortController()) : data;
+    if (isValue(value)) return this.resolver.resolveSync(view).render(value, options);
+    const reason = "its data is a promise or a Response; use render().";
+    throw new ViewError("render-failed", reason, { chain: [view] });
+  }
+
+  /** Renders the view or else the error view, and is synchronous if `render` is. */
+  #orExcuse(
+    view: string,
+    data: Data,
+    options: Waiting | undefined,
+    render: (view: string, data: Data) => MaybePromise<string>,
+  ): MaybePromise<Rendered> {
+    const { errorView = this.#defaults.errorView, signal, turn } = options ?? {};
+    const excuse = (error: unknown): MaybePromise<Rendered> => {
+      if (!errorView || turn?.isHeld === false || signal?.aborted || isAbort(error)) throw error;
+      return settle(
+        () => render(errorView, { error }),
+        (html) => ({ view: errorView, html, error }),
+        (second) => {
+          signal?.throwIfAborted();
+          report(second);
+          throw error;
+        },
+      );
+    };
+    return settle(
+      () => render(view, data),
+      (html) => ({ view, html }),
+      excuse,
+    );
   }
 
   #place(rendered: Rendered, turn: Turn, inject: Inject, key?: Key): MaybePromise<RenderResult> {
@@ -178,14 +212,16 @@ export class RenderingEngine<Own = NoGlobals> {
       return { ...resultOf(rendered, element), injected: true };
     };
 
-    let written: MaybePromise<Container>;
-    try {
-      written = write(turn.target, sanitize ? sanitize(html) : html, inject, key);
-    } catch (error) {
-      return fail(error);
-    }
-    return isThenable(written) ? written.then(announce, fail) : announce(written);
+    const put = (): MaybePromise<Container> =>
+      write(turn.target, sanitize ? sanitize(html) : html, inject, key);
+    return settle(put, announce, fail);
   }
+}
+
+/** Options may inherit their members, as an `AbortController` does its signal. */
+function adding(options: Waiting | undefined, more: Waiting): Waiting {
+  const { globals, signal, errorView } = options ?? {};
+  return { ...options, globals, signal, errorView, ...more };
 }
 
 function resultOf({ view: _, ...rest }: Rendered, element?: Container): RenderResult {

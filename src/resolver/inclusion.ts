@@ -1,28 +1,53 @@
-import { isNotFound, quote, restate, ViewError } from "../core/errors.js";
+import {
+  isNotFound,
+  messageOf,
+  type Place,
+  quote,
+  renderFailure,
+  restate,
+  ViewError,
+} from "../core/errors.js";
+import type { Holes } from "../core/late.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { CHUNK_LENGTH, compact } from "../core/strings.js";
 import type { RenderContext } from "../core/template.js";
 import { chainOf, type Link, nameOf, type ResolverSettings } from "./graph.js";
+import type { HoleTable } from "./holes.js";
 
-/** Finds a partial that only the data named: its root, why it failed, or `undefined` for "later". */
-export type FindPartial = (name: string) => Link | ViewError | undefined;
+/** A partial that only the data named: its root, why it failed, or when to ask again. */
+export type Found = Link | ViewError | Promise<void>;
 
 const MANY_INCLUDES = 100_000;
+/** How many includes a hole counts for. Unlike those, it takes memory until it is read. */
+const HOLE_COST = 25;
 
-interface Pass {
+/** One way through a view, from top to bottom and into its holes. */
+export interface Pass {
   settings: ResolverSettings;
-  find: FindPartial;
+  find(name: string): Found;
   globals: object | undefined;
   includes: number;
+  /** There is none if the render is synchronous. */
+  waiter: Waiter | undefined;
+  data: unknown;
+  hasLateValues: boolean;
+  /** Whether another pass has taken its place. */
+  isDropped: boolean;
 }
 
-/** Renders a view once, from top to bottom. */
+export interface Waiter {
+  readonly holes: HoleTable;
+  hasHolesIn(html: string): boolean;
+  heed(value: unknown): void;
+  meetLateValues(pass: Pass): void;
+}
+
 export function renderPass(root: Link, data: unknown, pass: Pass): string {
   return new Inclusion(root, undefined, pass).render(data);
 }
 
 /** One inclusion of one template. It enforces the limits, and gives errors their chain. */
-class Inclusion implements RenderContext {
+class Inclusion implements RenderContext, Holes {
   readonly depth: number;
   readonly limits: Limits;
   readonly link: Link;
@@ -50,9 +75,31 @@ class Inclusion implements RenderContext {
     return this.#pass.globals;
   }
 
+  get holes(): Holes | undefined {
+    return this.#pass.waiter && this;
+  }
+
   include(name: string, data: unknown, carried?: unknown): string {
-    const inner = name === this.#lastName ? this.#last : this.#enter(name);
-    return inner ? inner.render(data, carried) : "";
+    if (name !== this.#lastName) {
+      const link = this.#find(name);
+      if (link instanceof Promise) return this.#hole(link, () => this.include(name, data, carried));
+      this.#last = link ? new Inclusion(link, this, this.#pass) : undefined;
+      this.#lastName = name;
+    }
+    return this.#last ? this.#last.render(data, carried) : "";
+  }
+
+  leave<T>(promise: Promise<T>, render: (value: T) => string, place?: () => Place): string {
+    const pass = this.#pass;
+    if (!pass.hasLateValues) pass.waiter?.meetLateValues(pass);
+    pass.hasLateValues = true;
+    pass.waiter?.heed(promise);
+    return this.#hole(promise, render, place);
+  }
+
+  read(html: string, write: (text: string) => void): Promise<void> | undefined {
+    const { waiter } = this.#pass;
+    return waiter?.hasHolesIn(html) ? waiter.holes.read(html, write) : undefined;
   }
 
   has(name: string): boolean {
@@ -66,27 +113,34 @@ class Inclusion implements RenderContext {
       if (this.depth > limits.depth) throw this.#tooDeep();
       if (before > limits.includes) throw limitError("includes", limits.includes);
       const html = this.link.template.render(data, this, carried);
-      // A Mustache partial has written to its includer's output.
-      if (html === "") return html;
       if (html.length > limits.outputLength) throw limitError("outputLength", limits.outputLength);
       // Millions of small pieces would fill the heap long before the length is over its limit.
       return this.#pass.includes > MANY_INCLUDES && html.length < CHUNK_LENGTH
         ? compact(html)
         : html;
     } catch (error) {
-      throw this.#locate(error);
+      throw this.#blame(error);
     }
   }
 
-  #enter(name: string): Inclusion | undefined {
-    const link = this.#find(name);
-    this.#last = link ? new Inclusion(link, this, this.#pass) : undefined;
-    this.#lastName = name;
-    return this.#last;
+  #hole<T>(promise: Promise<T>, render: (value: T) => string, place?: () => Place): string {
+    const pass = this.#pass;
+    pass.includes += HOLE_COST;
+    if (pass.includes > this.limits.includes)
+      throw limitError("includes", this.limits.includes, ` A late value counts as ${HOLE_COST}.`);
+    return (pass.waiter as Waiter).holes.leave(
+      promise,
+      (value) => (pass.isDropped ? "" : render(value)),
+      (cause, isRejection) =>
+        this.#blame(
+          isRejection ? new ViewError("render-failed", messageOf(cause), { cause }) : cause,
+          place?.(),
+        ),
+    );
   }
 
-  /** Gives `null` for a partial that may be missing, and is, and `undefined` for one still to load. */
-  #find(written: string, { isOptional = false } = {}): Link | null | undefined {
+  /** Gives `null` for a partial that may be missing, and is. */
+  #find(written: string, { isOptional = false } = {}): Link | Promise<void> | null {
     const { settings, find } = this.#pass;
     const { partials, template } = this.link;
     const known = partials.get(written);
@@ -122,12 +176,8 @@ class Inclusion implements RenderContext {
     return tooDeep();
   }
 
-  #locate(error: unknown): ViewError {
-    if (error instanceof ViewError && error.view !== undefined) return error;
-    // The JavaScript engine's own limits, as V8, WebKit and Firefox word them.
-    const isLimit =
-      error instanceof Error &&
-      /^(Range|Internal)Error.*(stack|string length|recursion|overflow)/.test(`${error}`);
-    return restate(error, isLimit ? "limit" : "render-failed", { chain: chainOf(this) });
+  #blame(error: unknown, place?: Place): ViewError {
+    const isBlamed = error instanceof ViewError && error.view !== undefined;
+    return isBlamed ? error : renderFailure(error, { chain: chainOf(this), ...place });
   }
 }

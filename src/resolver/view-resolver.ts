@@ -1,6 +1,7 @@
+import { heed } from "../core/late.js";
 import { type Limits, withDefaults } from "../core/limits.js";
 import { normalizeName, type ResolveName } from "../core/names.js";
-import { type MaybePromise, raise, settle } from "../core/promises.js";
+import { isThenable, type MaybePromise, raise, settle } from "../core/promises.js";
 import { type Source, syncLoadOf } from "../core/source.js";
 import type { Provider, Template } from "../core/template.js";
 import { mustacheWith } from "../providers/mustache/provider.js";
@@ -8,9 +9,10 @@ import { embedded } from "../sources/embedded.js";
 import { type HttpOptions, http } from "../sources/http.js";
 import { Cache, type CacheOptions } from "./cache.js";
 import { type Graph, nameOf } from "./graph.js";
+import { MAX_REPEATS, type ViewLoader } from "./linked.js";
 import { type LoadEvent, Loader } from "./loader.js";
 import { Store } from "./store.js";
-import { LinkedView, MAX_REPEATS, type View, type ViewLoader } from "./view.js";
+import { LinkedView, type View } from "./view.js";
 import { type WalkOptions, walk } from "./walk.js";
 
 /** The options of `http()` go to the default sources. */
@@ -100,20 +102,25 @@ export class ViewResolver<Own = NoGlobals> {
         const isKnown = !base && this.#cache.hasView(name);
         return isKnown ? name : normalizeName(name, from, extension, base);
       },
-      cached: (name) => {
-        const view = this.#cache.view(name);
-        return view?.isComplete ? view : undefined;
-      },
+      cached: (name) => this.#cached(name),
       deploys: () => this.#store.deploys,
       load: (name, how) => this.#load(name, how),
     };
   }
 
   /** Loads a view. An abort rejects this call alone, with the signal's reason. */
-  async resolve(name: string, options?: { signal?: AbortSignal }): Promise<View> {
-    options?.signal?.throwIfAborted();
-    const resolved = nameOf(this.#views, name);
-    return this.#views.cached(resolved) ?? this.#load(resolved, { signal: options?.signal });
+  resolve(name: string, options?: { signal?: AbortSignal }): Promise<View>;
+  // A render hands in its `data`, whose promises may reject while it waits for the view.
+  async resolve(name: string, options?: { signal?: AbortSignal }, data?: unknown): Promise<View> {
+    let view: MaybePromise<View> | undefined;
+    try {
+      options?.signal?.throwIfAborted();
+      const resolved = nameOf(this.#views, name);
+      view = this.#cached(resolved) ?? this.#load(resolved, { signal: options?.signal });
+      return view;
+    } finally {
+      if (!view || isThenable(view)) heed(data);
+    }
   }
 
   /** Gives a view that is loaded, embedded or in memory, and throws `not-loaded` for any other. */
@@ -148,6 +155,11 @@ export class ViewResolver<Own = NoGlobals> {
     this.#loader.staleAt = 0;
     if (name === undefined) this.#loader.fingerprints.clear();
     for (const source of this.#sources) source.invalidate?.();
+  }
+
+  #cached(name: string): LinkedView | undefined {
+    const view = this.#cache.view(name);
+    return view?.isComplete ? view : undefined;
   }
 
   /** A walk that meets a deploy may have linked old templates with new ones, so it is repeated. */

@@ -1,0 +1,163 @@
+import { renderFailure, ViewError } from "../core/errors.js";
+import { layered } from "../core/globals.js";
+import { heed } from "../core/late.js";
+import { abortable, type MaybePromise, settle } from "../core/promises.js";
+import type { Link } from "./graph.js";
+import { HoleTable } from "./holes.js";
+import { type Found, type Pass, renderPass, type Waiter } from "./inclusion.js";
+import { findSync, type Linked, MAX_REPEATS } from "./linked.js";
+
+export interface WaitOptions {
+  globals?: object;
+  signal?: AbortSignal;
+  /** Stops the wait for the data's promises, but not that for templates. */
+  turn?: { readonly isHeld: boolean; readonly overtaken?: AbortSignal };
+}
+
+/** One render that can wait: for the promises in its data, and for the partials that those name. */
+export class Render implements Waiter {
+  readonly #options: WaitOptions;
+  #view: Linked;
+  #holes: HoleTable | undefined;
+  /** Held here, so that neither eviction nor a failure has a name loaded twice. */
+  #found: Map<string, Found> | undefined;
+  #names: Set<string> | undefined;
+  #seen: Set<object> | undefined;
+  #loading: Promise<void>[] | undefined;
+  #repeats = 0;
+
+  constructor(view: Linked, options: WaitOptions) {
+    this.#view = view;
+    this.#options = options;
+  }
+
+  get holes(): HoleTable {
+    if (!this.#holes) {
+      this.#holes = new HoleTable(this.#view.loader.limits.outputLength);
+      this.#stopOn(this.#options.signal);
+    }
+    return this.#holes;
+  }
+
+  /** Gives a view's HTML, with a hole for each late value. A layout then begins in the same render. */
+  begin(data: unknown, view = this.#view): MaybePromise<string> {
+    const { signal, globals } = this.#options;
+    const { loader } = view;
+    const pass: Pass = {
+      settings: loader,
+      find: (name) => this.#find(name),
+      globals: layered(loader.globals, globals),
+      includes: 0,
+      waiter: this,
+      data,
+      hasLateValues: false,
+      isDropped: false,
+    };
+    this.#view = view;
+    try {
+      signal?.throwIfAborted();
+      const html = renderPass(view.root, data, pass);
+      // A second pass would start the work behind the promises again.
+      if (!this.#loading || pass.hasLateValues) return html;
+    } catch (error) {
+      this.heed(data);
+      if (!this.#isStale) this.#fail(error);
+    }
+    // A template that does not expect holes gets its partials in a second pass.
+    pass.isDropped = true;
+    return this.#again(data);
+  }
+
+  /** The whole HTML of what `begin` gave. */
+  text(html: string): MaybePromise<string> {
+    if (!this.#holes) return html;
+    let whole = "";
+    const add = (text: string): void => {
+      whole += text;
+    };
+    return this.stream(html, add).then(() => whole);
+  }
+
+  /** The same, piece by piece. */
+  async stream(html: string, write: (text: string) => void): Promise<void> {
+    try {
+      await this.holes.read(html, write);
+      this.holes.stop(null);
+    } catch (error) {
+      const { aborted, reason } = this.holes.signal;
+      this.#fail(aborted ? reason : renderFailure(error, { chain: [this.#view.name] }));
+    }
+  }
+
+  hasHolesIn(html: string): boolean {
+    return !!this.#holes?.has(html);
+  }
+
+  heed(value: unknown): void {
+    this.#seen ??= new Set();
+    heed(value, this.#seen);
+  }
+
+  meetLateValues({ data, globals }: Pass): void {
+    this.#stopOn(this.#options.turn?.overtaken);
+    this.heed(data);
+    this.heed(globals);
+  }
+
+  async #again(data: unknown): Promise<string> {
+    const { holes } = this;
+    const loading = this.#loading ?? [];
+    this.#loading = undefined;
+    this.heed(data);
+    await holes.wait(Promise.all(loading));
+    if (!this.#isStale) return this.begin(data);
+    const { loader, name } = this.#view;
+    this.#repeats++;
+    this.#found = undefined;
+    return settle(
+      () => loader.load(name, { signal: holes.signal }),
+      (view) => this.begin(data, view),
+      (error) => this.#fail(error),
+    );
+  }
+
+  /** Whether the partials that the data names may be of a later deploy than the view. */
+  get #isStale(): boolean {
+    const { loader, deploys } = this.#view;
+    return !!this.#found && loader.deploys() !== deploys && this.#repeats < MAX_REPEATS;
+  }
+
+  #find(name: string): Found {
+    const { loader, name: own, dependencies } = this.#view;
+    this.#found ??= new Map();
+    this.#names ??= new Set([own, ...dependencies]);
+    if (this.#isStale) throw new ViewError("load-failed", "the views have changed; render again.");
+    let found = this.#found.get(name) ?? loader.cached(name)?.root;
+    if (!found && loader.readsSync) found = findSync(loader, name, this.#names);
+    if (!found || (found instanceof ViewError && found.code === "not-loaded"))
+      found = this.#load(name, this.#found);
+    this.#found.set(name, found);
+    return found;
+  }
+
+  #load(name: string, found: Map<string, Found>): Promise<void> {
+    // A signal each, as Node warns of more than ten listeners on one.
+    const how = { signal: AbortSignal.any([this.holes.signal]), names: this.#names };
+    const load = async (): Promise<Link> => (await this.#view.loader.load(name, how)).root;
+    const note = (outcome: Link | ViewError): void => void found.set(name, outcome);
+    const loading = load().then(note, note);
+    this.#loading ??= [];
+    this.#loading.push(loading);
+    return loading;
+  }
+
+  #stopOn(signal: AbortSignal | undefined): void {
+    const { holes } = this;
+    if (signal) abortable(holes.stopped, signal).catch((reason) => holes.stop(reason));
+  }
+
+  #fail(error: unknown): never {
+    this.#holes?.stop(error);
+    throw error;
+  }
+}
