@@ -1,7 +1,9 @@
 import { isNotFound, ViewError } from "../core/errors.js";
-import { Pages } from "../folder/pages.js";
+import { AsIs } from "../folder/pages.js";
 import { INSPECTOR } from "../providers/mustache/provider.js";
 import { inspector, refuse } from "../providers/mustache/strict.js";
+import { layoutOf } from "../server/locals.js";
+import { pageRenderer } from "../server/page-renderer.js";
 import { Survey } from "../tooling/check.js";
 import type { Config } from "../tooling/config.js";
 import { type Command, required } from "./command.js";
@@ -22,8 +24,10 @@ export const render: Command = {
     // This reaches a mustache() that the configuration made, too.
     if (strict) Object.assign(globalThis, { [INSPECTOR]: inspector(refuse) });
     try {
-      const settings = { ...options, missingPartial, strict };
-      process.stdout.write(await new Pages(settings).render(name, data));
+      const settings = { ...options, missingPartial, strict, cache: true };
+      // The data stands for the locals of Express.
+      const layout = options.layoutsDir !== undefined && layoutOf(Object(data));
+      process.stdout.write(await pageRenderer(settings).render(name, new AsIs(data), { layout }));
       return 0;
     } catch (error) {
       throw error instanceof ViewError ? withFile(error, options) : error;

@@ -1,7 +1,10 @@
 import { cancellable } from "../core/promises.js";
 
-/** Renders, and hands each piece of HTML to `write`. */
-export type Streamer = (write: (text: string) => void, signal: AbortSignal) => Promise<void>;
+/** Renders, and hands each piece of HTML to `write`, which it tells if there is only one. */
+export type Streamer = (
+  write: (text: string, piece?: { isWhole: boolean }) => void,
+  signal: AbortSignal,
+) => Promise<void>;
 
 /** The stream holds what its reader has not taken, which is at most the page. */
 export function streamOf(render: Streamer, signal?: AbortSignal): ReadableStream<Uint8Array> {

@@ -1,10 +1,20 @@
 import { withoutExtension } from "../core/names.js";
 import { type LoadOptions, type LoadResult, type Source, TWIN } from "../core/source.js";
-import { type Dirs, type FilesOptions, ViewFolder } from "./view-folder.js";
+import {
+  type Dirs,
+  type FilesOptions,
+  ViewFolder,
+  type ViewFolderOptions,
+  withDir,
+} from "./view-folder.js";
 
 /** Reads templates from a folder, or several. It reads no dotfile, and follows no link out. */
-export function files(dir: Dirs, options: FilesOptions = {}): Source {
-  const views = new ViewFolder({ ...options, dir });
+export function files(dir: Dirs | ViewFolderOptions, options?: FilesOptions): Source {
+  // It compiles nothing, so it has no provider to configure.
+  const views = new ViewFolder({
+    ...withDir<ViewFolderOptions>(dir, options),
+    provider: undefined,
+  });
   const { extension } = views;
   const loadSync = (name: string, { limits }: LoadOptions = {}): string | undefined => {
     const file = views.read(withoutExtension(name, extension), limits);

@@ -1,80 +1,134 @@
 import { quote, ViewError } from "../core/errors.js";
-import { normalizeName } from "../core/names.js";
+import { layered } from "../core/globals.js";
+import { isPlain } from "../core/late.js";
 import type { Source } from "../core/source.js";
-import type { Provider } from "../core/template.js";
+import type { Provider, Template } from "../core/template.js";
+import { type Data, isValue } from "../engine/data.js";
+import { prepare, type Resolving } from "../engine/prepare.js";
+import { Render } from "../resolver/render.js";
+import type { LinkedView } from "../resolver/view.js";
 import { ViewResolver, type ViewResolverOptions } from "../resolver/view-resolver.js";
 import { files } from "./files.js";
+import { defaultLayoutOf, layoutComment, layoutName } from "./layouts.js";
 import { ViewFolder, type ViewFolderOptions } from "./view-folder.js";
+
+export const LAYOUT_COMMENT = /\{\{~?!<\s*([^\s}~]+)\s*~?\}\}/;
+export { layoutName };
 
 export interface PagesOptions
   extends ViewFolderOptions,
     Pick<ViewResolverOptions, "missingPartial" | "onLoad" | "globals"> {}
 
-export const LAYOUT_COMMENT = /\{\{~?!<\s*([^\s}~]+)\s*~?\}\}/;
-
-/** The name of a layout as a comment in `from`, or else a local or the configuration, gives it. */
-export function layoutName(
-  written: string,
-  { extension, options }: ViewFolder,
-  from?: string,
-): string {
-  const { layoutsDir = "" } = options;
-  return normalizeName(written, from ?? normalizeName(`${layoutsDir}/_`), extension, layoutsDir);
+export interface PageOptions {
+  /**
+   * The layout to put the page into, or `false` for none. A `{{!< name}}` in the page wins over it.
+   * @default the configuration's `defaultLayout`
+   */
+  layout?: string | boolean;
+  /** Values that every template sees, on top of the configuration's. */
+  globals?: object;
+  /** Stops the render with the signal's reason. */
+  signal?: AbortSignal;
 }
 
-/** Renders the views on a disk as whole pages, each inside its layouts. */
+/** A page whose templates have run. Its late values may be still to come. */
+export interface Begun {
+  render: Render;
+  html: string;
+}
+
+/** Data that is the value itself, even if it has a `then`. */
+export class AsIs {
+  constructor(readonly value: unknown) {}
+}
+
+/** Templates by their name and text, for several `Pages` of one configuration to share. */
+export type Compiled = Map<string, PageTemplate>;
+
+interface PageTemplate extends Template {
+  /** As its comment has it. */
+  readonly layout?: string;
+}
+
+/** Renders the views on a disk as whole pages, each inside its layouts. It reads a file once. */
 export class Pages {
-  readonly #views: ViewFolder;
-  readonly #resolver: ViewResolver;
-  /** The layout that each template's comment names. */
-  readonly #comments = new Map<string, string | undefined>();
+  readonly views: ViewFolder;
+  readonly #resolver: Resolving;
+  #defaultLayout: [written: string | undefined] | undefined;
 
   /** `first` are asked before the folders. */
-  constructor(options: PagesOptions, first: Source[] = []) {
+  constructor(options: PagesOptions, first: Source[] = [], compiled: Compiled = new Map()) {
     const views = new ViewFolder(options);
     const provider: Provider = {
-      compile: (text, name) => {
-        this.#comments.set(name, LAYOUT_COMMENT.exec(text)?.[1]);
-        return views.compile(text, name);
+      compile(text, name) {
+        const key = `${name}\n${text}`;
+        const template = compiled.get(key) ?? withLayout(views.compile(text, name), text);
+        compiled.set(key, template);
+        return template;
       },
     };
-    const sources = [...first, files(options.dir ?? "views", options)];
-    this.#views = views;
-    this.#resolver = new ViewResolver({ ...options, provider, sources, cache: true });
+    const sources = [...first, files(views.options)];
+    this.views = views;
+    this.#resolver = new ViewResolver({ ...views.options, provider, sources, cache: true });
   }
 
-  async render(name: string, data: unknown, globals?: object): Promise<string> {
-    let view = await this.#resolver.resolve(name);
-    let html = await view.renderAsync(data, { globals });
+  /** If it fails, the promises that the page has met are waited for until `signal` fires. */
+  async begin(
+    name: string,
+    given: Data,
+    options: PageOptions & { signal: AbortSignal },
+  ): Promise<Begun> {
+    const { signal } = options;
+    const resolve = (wanted: string, data: unknown): Promise<LinkedView> =>
+      this.#resolver.resolve(wanted, options, data) as Promise<LinkedView>;
+    const value = given instanceof AsIs ? given.value : given;
+    let [view, data] = isValue(given)
+      ? [await resolve(name, value), value]
+      : await prepare(this.#resolver, name, given, signal);
+    const render = new Render(view, options);
+    let html = await render.begin(data);
+
     const chain = [view.name];
-    for (let layout = this.#layoutOf(view.name, data); layout; layout = this.#namedBy(view.name)) {
-      view = await this.#resolver.resolve(layout);
+    let layout = this.#namedBy(view) ?? this.#chosen(options);
+    for (; layout; layout = this.#namedBy(view)) {
+      view = await resolve(layout, data);
       if (chain.includes(view.name, 1))
         throw new ViewError("limit", `the layout ${quote(view.name)} is inside itself.`, { chain });
       chain.push(view.name);
-      html = await view.renderAsync({ ...(data as object), body: html }, { globals });
+      html = await render.begin(withBody(data, html), view);
     }
-    return html;
+    return { render, html };
   }
 
-  #layoutOf(page: string, data: unknown): string | undefined {
-    const views = this.#views;
-    const { layoutsDir, defaultLayout } = views.options;
-    if (layoutsDir === undefined) return undefined;
-    const named = this.#namedBy(page);
-    if (named) return named;
-
-    const locals = Object(data);
-    if ("layout" in locals && locals.layout !== true)
-      return locals.layout ? layoutName(locals.layout, views) : undefined;
-    if (defaultLayout !== undefined)
-      return defaultLayout ? layoutName(defaultLayout, views) : undefined;
-    const main = layoutName("main", views);
-    return this.#comments.has(main) || views.read(main) ? main : undefined;
+  #namedBy({ root, name }: LinkedView): string | undefined {
+    const { layout } = root.template as PageTemplate;
+    const hasLayouts = this.views.options.layoutsDir !== undefined;
+    return hasLayouts && layout ? layoutName(layout, this.views, name) : undefined;
   }
 
-  #namedBy(name: string): string | undefined {
-    const written = this.#comments.get(name);
-    return written && layoutName(written, this.#views, name);
+  #chosen({ layout = true }: PageOptions): string | undefined {
+    const { views } = this;
+    if (layout === true && views.options.layoutsDir !== undefined) {
+      this.#defaultLayout ??= [defaultLayoutOf(views)];
+      layout = this.#defaultLayout[0] ?? false;
+    }
+    return layout && layout !== true ? layoutName(layout, views) : undefined;
   }
+}
+
+function withLayout(template: Template, text: string): PageTemplate {
+  const layout = layoutComment(text)?.written;
+  if (layout === undefined) return template;
+  const render = template.render.bind(template);
+  return Object.create(template, { layout: { value: layout }, render: { value: render } });
+}
+
+/** Calls no getter of the data. */
+function withBody(data: unknown, body: string): object | undefined {
+  if (!isPlain(Object(data))) return layered(Object(data), { body });
+  const members = Object.getOwnPropertyDescriptors({ body });
+  return Object.defineProperties(
+    {},
+    { ...Object.getOwnPropertyDescriptors(Object(data)), ...members },
+  );
 }

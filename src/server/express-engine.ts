@@ -2,12 +2,13 @@ import { basename, dirname, extname, isAbsolute, resolve } from "node:path";
 import { ViewError } from "../core/errors.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
 import type { Source } from "../core/source.js";
-import type { Provider } from "../core/template.js";
 import { defaultProvider } from "../folder/default-provider.js";
 import { files } from "../folder/files.js";
-import { Folder, pathInside } from "../folder/folder.js";
-import { Pages, type PagesOptions } from "../folder/pages.js";
-import { dataOf, globalsOf, type Locals } from "./locals.js";
+import { Folder, pathInside, real } from "../folder/folder.js";
+import { AsIs, type Compiled, Pages, type PagesOptions } from "../folder/pages.js";
+import { withDir } from "../folder/view-folder.js";
+import { dataOf, globalsOf, type Locals, layoutOf } from "./locals.js";
+import { PageRenderer } from "./page-renderer.js";
 
 /** `extension` defaults to that of the file that Express found, and `dir` to its `views`. */
 export interface ExpressEngineOptions extends PagesOptions {}
@@ -24,23 +25,28 @@ interface ExpressView {
   root?: string | string[];
 }
 
+/** What lasts between renders while Express's `view cache` is on. */
+class Kept {
+  readonly byFile = new Map<string, [renderer: PageRenderer, name: string]>();
+  readonly byFolders = new Map<string, Pages>();
+  readonly compiled: Compiled = new Map();
+}
+
 /**
  * Makes `res.render()` give the HTML that the browser would, inside a layout if there are any.
  * @example app.engine("tpl", expressEngine()).set("view engine", "tpl")
  */
-export function expressEngine(options: ExpressEngineOptions = {}): ExpressEngine {
-  if (typeof options === "string")
+export function expressEngine(config: ExpressEngineOptions = {}): ExpressEngine {
+  if (typeof config === "string")
     throw new TypeError('Call it: app.engine("tpl", expressEngine()).');
-  const kept = new Map<string, Pages>();
-  let provider: Provider | undefined = options.provider;
+  const options = withDir(config);
+  const lasting = new Kept();
 
-  async function render(file: string, view: ExpressView, locals: Locals): Promise<string> {
+  /** Express names a file; the renderer wants its folders, and its name in them. */
+  function locate(file: string, roots: string[], isExact: boolean, kept: Kept): [Pages, string] {
     const extension = extensionOf({ extension: options.extension ?? extname(file) });
-    // The view's root is safe from data that has a `settings` of its own.
-    const roots = [view.root ?? locals.settings?.views ?? "views"].flat();
     const dirs = [...new Set([options.dir ?? [], roots].flat().map((dir) => new Folder(dir).path))];
     const path = dirs.map((dir) => pathInside(dir, file)).find(Boolean);
-    const isExact = isAbsolute(view.name ?? file);
     if (!path && !isExact) {
       const reason =
         'The view is outside the "views" folder of Express. If that is meant, give its absolute path.';
@@ -48,21 +54,32 @@ export function expressEngine(options: ExpressEngineOptions = {}): ExpressEngine
     }
     const name = withoutExtension(path ?? basename(file), extension).normalize();
 
-    provider ??= defaultProvider(extension);
-    const settings = {
-      ...options,
-      provider,
-      extension,
-      dir: path ? dirs : [...dirs, dirname(file)],
-    };
-    const key = JSON.stringify([extension, dirs, isExact && file]);
-    const pages =
-      (locals.cache ? kept.get(key) : undefined) ??
-      new Pages(settings, isExact ? [only(name, resolve(file), settings)] : []);
-    if (locals.cache) kept.set(key, pages);
-    const data = options.layoutsDir === undefined ? dataOf(locals) : locals;
-    const globals = globalsOf(locals, !!provider.configure);
-    return pages.render(name, data, globals);
+    options.provider ??= defaultProvider(extension);
+    const settings = { ...options, extension, dir: path ? dirs : [...dirs, dirname(file)] };
+    const key = JSON.stringify([extension, settings.dir]);
+    const pages = kept.byFolders.get(key) ?? new Pages(settings, [], kept.compiled);
+    kept.byFolders.set(key, pages);
+    if (path) pages.views.warn();
+    if (!isExact || pages.views.find(name)?.path === real(file)) return [pages, name];
+    return [new Pages(settings, [only(name, resolve(file), settings)], kept.compiled), name];
+  }
+
+  async function render(file: string, view: ExpressView, locals: Locals): Promise<string> {
+    // The view's root is safe from data that has a `settings` of its own.
+    const roots = [view.root ?? locals.settings?.views ?? "views"].flat();
+    const isExact = isAbsolute(view.name ?? file);
+    const kept = locals.cache ? lasting : new Kept();
+    const key = JSON.stringify([file, roots, isExact]);
+    if (!kept.byFile.has(key)) {
+      const [pages, name] = locate(file, roots, isExact, kept);
+      kept.byFile.set(key, [new PageRenderer(() => pages), name]);
+    }
+    const [renderer, name] = kept.byFile.get(key) as [PageRenderer, string];
+    const hasLayouts = options.layoutsDir !== undefined;
+    return renderer.render(name, new AsIs(hasLayouts ? locals : dataOf(locals)), {
+      layout: hasLayouts && layoutOf(locals),
+      globals: globalsOf(locals, !!options.provider?.configure),
+    });
   }
 
   return function (this: ExpressView | undefined, file, locals: Locals, done) {

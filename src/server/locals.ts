@@ -3,7 +3,8 @@ import { HELPERS } from "../core/template.js";
 
 /** The data of `res.render`. Any of it may have come from a request. */
 export interface Locals {
-  settings?: { views?: string | string[] };
+  settings?: { views?: string | string[]; "view options"?: { layout?: unknown } };
+  layout?: unknown;
   cache?: unknown;
   helpers?: unknown;
   data?: unknown;
@@ -23,6 +24,14 @@ export function dataOf({ _locals, ...data }: Locals): object {
   if (data.settings && Object.hasOwn(Object(data.settings), "views") && "env" in data.settings)
     delete data.settings;
   return data;
+}
+
+/** The local `layout`, or else that of the setting `view options`, as in hbs. */
+export function layoutOf(locals: Locals): string | boolean {
+  const fallback = locals.settings?.["view options"]?.layout;
+  const layout = locals.layout === undefined ? fallback : locals.layout;
+  // As in express-handlebars, a local that is there but undefined asks for none.
+  return layout === undefined ? !("layout" in locals) : (layout as string) || false;
 }
 
 /** The local `globals`. For Handlebars, `data` adds `@` variables too, and `helpers` helpers. */

@@ -183,3 +183,60 @@ test.each([
     await renderer({ provider, globals: { a: 1 } }, views)("a.hbs", { globals: new Site() }),
   ]).toEqual(["SA", "SA", "SA"]);
 });
+
+test("pages that are rendered by their absolute paths share their partials", async () => {
+  const pages = { "a.hbs": "a{{> part}}", "b.hbs": "b{{> part}}" };
+  const [views, outside, theme] = [
+    { ...pages, "part.hbs": "!" },
+    { "c.hbs": "c{{> part}}", "d.hbs": "d{{> part}}" },
+    pages,
+  ].map(folderOf);
+  const [base, compiled, loaded] = [handlebars(), [], []];
+  const compile = (text, name) => compiled.push(name) && base.compile(text, name);
+  const render = renderer(
+    { provider: { compile }, onLoad: ({ name }) => loaded.push(name) },
+    views,
+  );
+  const all = async (dir, names) => {
+    for (const name of names)
+      expect(await render(join(dir, `${name}.hbs`), { cache: true })).toBe(`${name}!`);
+  };
+  await all(views, "abab");
+  expect(loaded).toEqual(["a", "part", "b"]);
+  await all(outside, "cd");
+  await all(theme, "ab");
+  expect(compiled).toEqual(["a", "part", "b", "c", "d"]);
+});
+
+test.each([
+  ["{{!-- was: {{!< admin}} --}}", "<>"],
+  ["{{! was: {{!< admin}}", "<>"],
+  ["\\{{!< admin}}", "<{{!< admin}}>"],
+  ["{{!-- {{!< main}} --}}{{~!< admin ~}}", "[]"],
+])("only a layout's comment that stands by itself counts: %s", async (page, html) => {
+  const layouts = { "layouts/main.hbs": "<{{{body}}}>", "layouts/admin.hbs": "[{{{body}}}]" };
+  const views = folderOf({ ...layouts, "a.hbs": page });
+  expect(await renderer({ layoutsDir: "layouts", provider: handlebars() }, views)("a.hbs")).toBe(
+    html,
+  );
+});
+
+test("locals with a then of their own are only data", async () => {
+  const render = renderer({}, folderOf({ "a.hbs": "{{then}}" }));
+  // biome-ignore lint/suspicious/noThenProperty: that is the point
+  expect(await render("a.hbs", { then: () => "next" })).toBe("next");
+});
+
+test("the configuration may be a module's namespace, with express-handlebars' spellings", async () => {
+  const root = folderOf({
+    "views/layouts/main.hbs": "<{{{body}}}>",
+    "views/a.hbs": "a",
+    "config.mjs": 'export default { layoutsDir: "views/layouts" };',
+  });
+  const views = join(root, "views");
+  for (const config of [
+    await import(join(root, "config.mjs")),
+    { layoutsDir: join(views, "layouts") },
+  ])
+    expect(await renderer(config, views)("a.hbs")).toBe("<a>");
+});

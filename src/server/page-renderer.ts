@@ -1,0 +1,119 @@
+import type { ServerResponse } from "node:http";
+import { setImmediate } from "node:timers/promises";
+import { extensionOf } from "../core/names.js";
+import { cancellable } from "../core/promises.js";
+import type { Data } from "../engine/data.js";
+import { type Streamer, streamOf } from "../engine/stream.js";
+import type { Inferred, Passed, ViewName } from "../engine/view-types.js";
+import { defaultProvider } from "../folder/default-provider.js";
+import { type Begun, type PageOptions, Pages, type PagesOptions } from "../folder/pages.js";
+import { type Dirs, withDir } from "../folder/view-folder.js";
+import type { NoGlobals } from "../resolver/view-resolver.js";
+import { sendPage } from "./send-page.js";
+
+export interface PageRendererOptions extends PagesOptions {
+  /**
+   * Reads each template once. Otherwise an edit shows in the next render.
+   * @default process.env.NODE_ENV === "production"
+   */
+  cache?: boolean | object;
+}
+
+type PageArguments = [data?: Data, options?: PageOptions];
+
+/** Renders whole pages on a server. Each call waits for the promises in its data. */
+export class PageRenderer<Own = NoGlobals> {
+  readonly #pages: () => Pages;
+
+  constructor(pages: () => Pages) {
+    this.#pages = pages;
+  }
+
+  /** Gives the page as a string. */
+  render<Name extends string, Rest extends PageArguments>(
+    view: ViewName<Name, Rest[0], Rest[1], Own> | Inferred<Name>,
+    ...rest: Passed<Rest, PageArguments, "1">
+  ): Promise<string>;
+  render(view: string, ...[data, options]: PageArguments): Promise<string> {
+    return cancellable(async ({ signal }) => {
+      const { render, html } = await this.#begin(view, data, options, signal);
+      return render.text(html);
+    }, options?.signal);
+  }
+
+  /**
+   * Gives the page as UTF-8, once its first bytes are ready. It rejects on a failure before those,
+   * and a later one is the stream's error. Cancelling the stream stops the render.
+   * @example new Response(await pages.stream("post", data), { headers })
+   */
+  stream<Name extends string, Rest extends PageArguments>(
+    view: ViewName<Name, Rest[0], Rest[1], Own> | Inferred<Name>,
+    ...rest: Passed<Rest, PageArguments, "1">
+  ): Promise<ReadableStream<Uint8Array>>;
+  stream(view: string, ...[data, options]: PageArguments): Promise<ReadableStream<Uint8Array>> {
+    const streamer = this.#streamer(view, data, options);
+    return new Promise((resolve, reject) => {
+      const stream = streamOf((write, signal) => {
+        const writing = streamer((text) => {
+          write(text);
+          resolve(stream);
+        }, signal);
+        signal.addEventListener("abort", () => reject(signal.reason));
+        return writing.then(() => resolve(stream));
+      }, options?.signal);
+    });
+  }
+
+  /**
+   * Streams the page into Node's response, and ends that. It rejects on a failure before the first
+   * byte, with the response untouched. A later one cuts the connection, and is logged.
+   */
+  send<Name extends string, Rest extends PageArguments>(
+    response: ServerResponse,
+    view: ViewName<Name, Rest[0], Rest[1], Own> | Inferred<Name>,
+    ...rest: Passed<Rest, PageArguments, "1">
+  ): Promise<void>;
+  send(response: ServerResponse, view: string, ...[data, options]: PageArguments): Promise<void> {
+    return sendPage(response, this.#streamer(view, data, options), options?.signal);
+  }
+
+  #streamer(view: string, data: Data, options: PageOptions | undefined): Streamer {
+    return async (write, signal) => {
+      const { render, html } = await this.#begin(view, data, options, signal);
+      if (!render.hasHolesIn(html)) return write(await render.text(html), { isWhole: true });
+      // A promise that has failed already is a failure before the first byte.
+      await setImmediate();
+      return render.stream(html, write);
+    };
+  }
+
+  #begin(
+    view: string,
+    data: Data,
+    options: PageOptions | undefined,
+    signal: AbortSignal,
+  ): Promise<Begun> {
+    return this.#pages().begin(view, data, {
+      layout: options?.layout,
+      globals: options?.globals,
+      signal,
+    });
+  }
+}
+
+/**
+ * Renders the views in a folder as whole pages, inside their layouts, for any server.
+ * @example const pages = pageRenderer(config); await pages.send(response, "post/detail", data)
+ */
+export function pageRenderer<Own = NoGlobals>(
+  config: Dirs | (PageRendererOptions & { globals?: Own }) = {},
+): PageRenderer<Own> {
+  const given = withDir<PageRendererOptions>(config);
+  const options = { ...given, provider: given.provider ?? defaultProvider(extensionOf(given)) };
+  const { cache } = options;
+  const first = new Pages(options);
+  first.views.warn();
+  // An object is meant for the page's resolver.
+  const keeps = typeof cache === "boolean" ? cache : process.env.NODE_ENV === "production";
+  return new PageRenderer(() => (keeps ? first : new Pages(options)));
+}
