@@ -1,9 +1,11 @@
 import { native } from "../core/elements.js";
 import { type Container, focusIn } from "./container.js";
-import { FIELDS, type Field, hasText, isEdited, resetField } from "./fields.js";
-import { Plan } from "./plan.js";
-import { dropOutdated } from "./renewal.js";
-import { Shape } from "./shape.js";
+import { FIELDS } from "./nodes.js";
+import { Markup } from "./read/markup.js";
+import { type Field, hasText, isEdited, resetField } from "./write/fields.js";
+import { Ownership } from "./write/ownership.js";
+import { Plan } from "./write/plan.js";
+import { dropOutdated } from "./write/renewal.js";
 import { lastWrites } from "./writes.js";
 
 /**
@@ -18,7 +20,9 @@ export function morph(target: Container, content: DocumentFragment): void {
   const typedIn = fields().find((field) => field === focused && hasText(field) && isEdited(field));
 
   lastWrites.set(target, null);
-  new Plan(Shape.of(target), Shape.of(content)).apply();
+  // Nothing is remembered, so the models themselves can go into the page.
+  const reading = { markup: new Markup(content), nodeFor: ({ model }: Markup): Node => model };
+  new Plan(new Ownership(target, { isPatch: false }), reading).changes.apply(target);
 
   if (native(target).nodeName === "SELECT") resetField(target as Field);
   for (const field of fields()) {

@@ -1,13 +1,20 @@
 import { native } from "../core/elements.js";
 import type { Container } from "./container.js";
-import { holdEdits } from "./edits.js";
-import { type Html, parse } from "./parse.js";
-import { Plan } from "./plan.js";
-import { dropOutdated } from "./renewal.js";
-import { reparse } from "./reparse.js";
-import type { Reading } from "./scan.js";
-import { Shape } from "./shape.js";
+import { Shown } from "./match/shown.js";
+import { matchesIn } from "./nodes.js";
+import type { Html } from "./parse.js";
+import { type Reading, readHtml, readNodes } from "./read/reading.js";
+import { holdEdits } from "./write/edits.js";
+import { Ownership } from "./write/ownership.js";
+import { Plan } from "./write/plan.js";
+import { dropOutdated } from "./write/renewal.js";
 import { htmlWriters, lastWrites } from "./writes.js";
+
+/** What a target remembers of its last patch. */
+interface Memory {
+  html: string;
+  shown: Shown;
+}
 
 /**
  * Applies what changed between the view's last HTML and its new HTML, and touches nothing else:
@@ -15,40 +22,35 @@ import { htmlWriters, lastWrites } from "./writes.js";
  * @example new RenderingEngine(resolver, { inject: patch })
  */
 export function patch(target: Container, content: DocumentFragment): void {
-  dropOutdated(target);
-  show(target, { html: "", shape: Shape.snapshot(content) });
+  show(target, readNodes(content), recall(target));
 }
 
 htmlWriters.set(patch, (target: Container, html: Html): void => {
-  dropOutdated(target);
-  // A part of TrustedHTML is not trusted, so all of it is parsed.
-  if (typeof html !== "string")
-    show(target, { html: "", shape: Shape.snapshot(parse(html, target)) });
-  else show(target, { html, shape: reparse(html, target, lastPatchOf(target)) });
+  const last = recall(target);
+  const reading = readHtml(html, target, last && { html: last.html, markup: last.shown.markup });
+  show(target, reading, last);
 });
 
-function lastPatchOf(target: Container): Reading | undefined {
-  const last = lastWrites.get(target) as Reading | null | undefined;
+function recall(target: Container): Memory | undefined {
+  dropOutdated(target);
+  const last = lastWrites.get(target) as Memory | null | undefined;
   // Another copy of viewhound may have patched there.
-  return last?.shape instanceof Shape ? last : undefined;
+  return last?.shown instanceof Shown ? last : undefined;
 }
 
-function show(target: Container, { html, shape }: Reading): void {
-  const last = lastPatchOf(target);
-  const plan = new Plan(last?.shape ?? Shape.of(target), shape);
-  if (!last) plan.adopted.push(target);
-  const settleFields = holdEdits(target, plan);
-  // The parsed nodes are asked first: they are few, unless much has changed.
-  const hasAutofocus = native(shape.node as Element).querySelector("[autofocus]");
+function show(target: Container, reading: Reading, last: Memory | undefined): void {
+  const ownership = new Ownership(target, { isPatch: true });
+  const plan = new Plan(ownership, reading, last?.shown);
+  const settleFields = holdEdits(ownership, plan.changed);
   const autofocused = (): HTMLElement[] =>
-    hasAutofocus ? [...native(target).querySelectorAll<HTMLElement>("[autofocus]")] : [];
-  const known = new Set([...autofocused(), ...plan.changed]);
+    plan.added.length > 0 ? matchesIn(target, "[autofocus]") : [];
+  const known = new Set([...autofocused(), ...plan.changed.keys()]);
 
-  const written: Reading = { html, shape: plan.result };
-  lastWrites.set(target, written);
-  plan.apply();
+  const memory: Memory = { html: reading.html, shown: plan.result };
+  lastWrites.set(target, memory);
+  plan.changes.apply(target);
   // A listener may have rendered into the target meanwhile.
-  if (lastWrites.get(target) !== written) lastWrites.set(target, null);
+  if (lastWrites.get(target) !== memory) lastWrites.set(target, null);
   settleFields();
   const fresh = autofocused().find((element) => !known.has(element));
   if (fresh) native(fresh).focus();

@@ -36,6 +36,8 @@ const ATTRIBUTES = [
     ' id=a class="z"',
   ],
 ];
+// A patch looks for repeats only inside long elements.
+const LONG_ATTRIBUTES = ATTRIBUTES.flatMap((short) => [short, `${short} lang=${"x".repeat(1000)}`]);
 const TIDY_NAMES = ["div", "section", "span", "b", "ul", "x-y"];
 const ANY_NAMES = [...TIDY_NAMES, ..."p li a pre form table tbody tr td svg button H1".split(" ")];
 
@@ -51,11 +53,11 @@ const listsIn = (trees) => [
 ];
 
 /** Sequences of HTML in which each is the last with a few edits, as the renders of a view are. */
-function sequencesOf(names, leaves) {
+function sequencesOf(names, leaves, attributes = ATTRIBUTES) {
   return drawn(({ below, pick }) => {
     const trees = (depth) => Array.from({ length: below(5) }, () => tree(depth));
     const tree = (depth) =>
-      below(4) < depth + 1 ? pick(leaves) : [pick(names), pick(ATTRIBUTES), trees(depth + 1)];
+      below(4) < depth + 1 ? pick(leaves) : [pick(names), pick(attributes), trees(depth + 1)];
     const root = trees(0);
     const insert = (node) => {
       const list = pick(listsIn(root));
@@ -67,7 +69,7 @@ function sequencesOf(names, leaves) {
       (list, index) => list.splice(index, 1),
       (list, index) => insert(list.splice(index, 1)[0] ?? ""),
       (list, index) => insert(structuredClone(list[index] ?? "")),
-      (list, index) => Array.isArray(list[index]) && list[index].splice(1, 1, pick(ATTRIBUTES)),
+      (list, index) => Array.isArray(list[index]) && list[index].splice(1, 1, pick(attributes)),
     ];
     return Array.from({ length: 6 }, () => {
       for (let count = 1 + below(3); count > 0; count--) {
@@ -83,6 +85,12 @@ export const SEQUENCES = {
   tidy: sequencesOf(TIDY_NAMES, [...TEXTS, ...LEAVES]),
   misplaced: sequencesOf(ANY_NAMES, [...TEXTS, ...LEAVES]),
   sloppy: sequencesOf(ANY_NAMES, [...TEXTS, ...TEXTS, ...TEXTS, ...LEAVES, ...SLOPPY]),
+  long: sequencesOf(TIDY_NAMES, [...TEXTS, ...LEAVES], LONG_ATTRIBUTES),
+  "long and sloppy": sequencesOf(
+    ANY_NAMES,
+    [...TEXTS, ...TEXTS, ...TEXTS, ...LEAVES, ...LEAVES, ...SLOPPY],
+    LONG_ATTRIBUTES,
+  ),
 };
 
 /** Each node below one, in the order of the document. */

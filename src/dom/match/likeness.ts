@@ -1,5 +1,5 @@
-import { native } from "../core/elements.js";
-import type { Shape } from "./shape.js";
+import { native } from "../../core/elements.js";
+import type { Markup } from "../read/markup.js";
 
 // These say how an element is doing, not which one it is, and they wander from row to row.
 const STATE = /^(class|style|tabindex|aria-.*)$/;
@@ -12,9 +12,9 @@ const PLACE_SCORE = 3;
  * siblings that are paired already, and show what all have in common.
  */
 export function likePairs(
-  before: Shape[],
-  after: Shape[],
-  others: Shape[],
+  before: Markup[],
+  after: Markup[],
+  others: Markup[],
 ): [old: number, next: number][] {
   const owners = ownersOfTraits([...before, ...others]);
   const scores = new Map<number, number>();
@@ -31,25 +31,25 @@ export function likePairs(
     .map(([pair]) => [Math.floor(pair / after.length), pair % after.length]);
 }
 
-/** Each element name, attribute and text in the shapes, with the one that has it, or -1 for many. */
-function ownersOfTraits(shapes: Shape[]): Map<string, number> {
+/** Each element name, attribute and text in the siblings, with the one that has it, or -1 for many. */
+function ownersOfTraits(siblings: Markup[]): Map<string, number> {
   const owners = new Map<string, number>();
   const note = (trait: string, owner: number): void => {
     owners.set(trait, (owners.get(trait) ?? owner) === owner ? owner : -1);
   };
-  const visit = (shape: Shape, owner: number): void => {
-    if (!shape.name) {
-      const element = native(shape.source);
+  const visit = (markup: Markup, owner: number): void => {
+    if (markup.isElement) {
+      const element = native(markup.model);
       note(`<${element.localName}`, owner);
       for (const name of element.getAttributeNames()) {
         const value = element.getAttribute(name);
         if (value && !STATE.test(name)) note(`${name}=${value}`, owner);
       }
-      for (const child of shape.children) visit(child, owner);
-    } else if (shape.text.trim()) {
-      note(`>${shape.text.trim()}`, owner);
+      for (const child of markup.children) visit(child, owner);
+    } else if (markup.text.trim()) {
+      note(`>${markup.text.trim()}`, owner);
     }
   };
-  shapes.forEach(visit);
+  siblings.forEach(visit);
   return owners;
 }

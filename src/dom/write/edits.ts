@@ -1,25 +1,19 @@
-import { native } from "../core/elements.js";
-import { type Container, focusIn } from "./container.js";
-import {
-  declaredIn,
-  FIELDS,
-  type Field,
-  hasText,
-  holdField,
-  isEdited,
-  resetField,
-} from "./fields.js";
-import type { Plan } from "./plan.js";
-import { recentEdits } from "./writes.js";
+import { native } from "../../core/elements.js";
+import { FIELDS } from "../nodes.js";
+import { recentEdits } from "../writes.js";
+import { declaredIn, type Field, hasText, holdField, isEdited, resetField } from "./fields.js";
+import type { Ownership } from "./ownership.js";
 
 /**
  * Notes what the user has done to the fields before a patch. The returned function settles each
  * field afterwards: it shows the view's value if that changed, unless the user's is newer.
  */
-export function holdEdits(target: Container, { changed, adopted }: Plan): () => void {
+export function holdEdits(
+  { target, focused, adopted }: Ownership,
+  changed: Map<Node, Element>,
+): () => void {
   const fieldsAmong = (nodes: Iterable<unknown>): Field[] =>
     ([...nodes] as Field[]).filter((node) => native(node).matches?.(FIELDS));
-  const focused = focusIn(target);
   const found = adopted.flatMap((node) => [
     node,
     ...native(node as Element).querySelectorAll(FIELDS),
@@ -29,12 +23,14 @@ export function holdEdits(target: Container, { changed, adopted }: Plan): () => 
     ...fieldsAmong(found).filter(isEdited),
   ]);
 
-  const fields = [...new Set([...fieldsAmong([target, ...changed]), ...users])].map((field) => ({
-    field,
-    declared: declaredIn(field),
-    wasEdited: isEdited(field),
-    restore: holdField(field),
-  }));
+  const fields = [...new Set([...fieldsAmong([target, ...changed.keys()]), ...users])].map(
+    (field) => ({
+      field,
+      declared: declaredIn(field),
+      wasEdited: isEdited(field),
+      restore: holdField(field),
+    }),
+  );
 
   return (): void => {
     const kept = fields.filter(({ field, declared, wasEdited }) => {

@@ -1,7 +1,7 @@
-import { native } from "../core/elements.js";
+import { native } from "../../core/elements.js";
+import type { Markup } from "../read/markup.js";
 import { likePairs } from "./likeness.js";
 import { stayers } from "./order.js";
-import { isSame, type Shape } from "./shape.js";
 
 // What it costs to move a node. Any number of lighter ones move before a heavier one does.
 const TEXT_WEIGHT = 1;
@@ -27,10 +27,10 @@ export class Matching {
   readonly weights: number[];
   /** The old siblings that no new one has taken. */
   readonly leftovers = new Set<number>();
-  readonly #before: Shape[];
-  readonly #after: Shape[];
+  readonly #before: Markup[];
+  readonly #after: Markup[];
 
-  constructor(before: Shape[], after: Shape[]) {
+  constructor(before: Markup[], after: Markup[]) {
     this.#before = before;
     this.#after = after;
     const sources = new Array(after.length).fill(-1);
@@ -40,11 +40,11 @@ export class Matching {
     let [oldStart, oldEnd, start, end] = [0, before.length - 1, 0, after.length - 1];
     /** How sure it is that two siblings at the ends are one, or 0. */
     const weightOf = (old: number, next: number, isInPlace: boolean): number => {
-      const a = before[old] as Shape;
-      const b = after[next] as Shape;
-      if (isInPlace && isSame(a, b)) return SAME_WEIGHT;
+      const a = before[old] as Markup;
+      const b = after[next] as Markup;
+      if (isInPlace && a.equals(b)) return SAME_WEIGHT;
       const isLast = oldStart === oldEnd && start === end;
-      return (a.id || a.key || isLast) && a.kind === b.kind ? SURE_WEIGHT : 0;
+      return (isNamed(a) || isLast) && kindOf(a) === kindOf(b) ? SURE_WEIGHT : 0;
     };
     // Most changes leave both ends of a list alone, or take a row from one end to the other.
     for (let turn = 0, misses = 0; misses < ENDS.length && oldStart <= oldEnd && start <= end; ) {
@@ -73,11 +73,11 @@ export class Matching {
   }
 
   #pairRest(rest: Group): void {
-    for (const group of this.#groups(rest, ({ name, kind }) => !name && kind))
+    for (const group of this.#groups(rest, (markup) => markup.isElement && kindOf(markup)))
       this.#pairElements(group);
     // In a list that keeps its length, a class that differs has most likely moved to another row.
     if (rest[0].length !== rest[1].length) this.#pairInPlace(rest, looksOf);
-    this.#pairInPlace(rest, ({ kind }) => kind);
+    this.#pairInPlace(rest, kindOf);
   }
 
   /** Pairs the elements of one kind that can be told apart. */
@@ -87,27 +87,28 @@ export class Matching {
       { guesses = false } = {},
     ): void => {
       if (twins.length + newTwins.length > 0) return;
-      if (this.#new(next).id || this.#new(next).key || isSame(this.#old(old), this.#new(next)))
+      if (isNamed(this.#new(next)) || this.#old(old).equals(this.#new(next)))
         this.#pair(old, next, SURE_WEIGHT);
       else if (guesses) this.#pair(old, next, GUESS_WEIGHT);
     };
     pairIfAlone(group, { guesses: true });
     if (this.#unpaired(group)[1].length === 0) return;
-    for (const peers of this.#groups(group, ({ text }) => text)) pairIfAlone(peers);
+    for (const peers of this.#groups(group, ({ gist }) => gist)) pairIfAlone(peers);
 
     const [olds, nexts] = this.#unpaired(group);
+    if (olds.length === 0 || nexts.length === 0) return;
     const paired = group[0].filter((old) => !this.leftovers.has(old)).slice(0, 2);
-    const shapesOf = (indexes: number[]): Shape[] => indexes.map((old) => this.#old(old));
+    const markupOf = (indexes: number[]): Markup[] => indexes.map((old) => this.#old(old));
     const pairs = likePairs(
-      shapesOf(olds),
+      markupOf(olds),
       nexts.map((next) => this.#new(next)),
-      shapesOf(paired),
+      markupOf(paired),
     );
     for (const [i, j] of pairs) this.#pair(olds[i] as number, nexts[j] as number, SURE_WEIGHT);
   }
 
   /** Pairs, in order, what stands between the same two neighbours before and after. */
-  #pairInPlace(rest: Group, keyOf: (shape: Shape) => string): void {
+  #pairInPlace(rest: Group, keyOf: (markup: Markup) => string): void {
     const unpaired = this.#unpaired(rest);
     if (this.#groups(unpaired, keyOf).length === 0) return;
     const staying = stayers(this.sources, this.weights);
@@ -116,11 +117,11 @@ export class Matching {
       let gap = 0;
       return new Map(indexes.map((index) => [index, anchors[side]?.has(index) ? ++gap : gap]));
     });
-    const key = (shape: Shape, side: number, index: number): string =>
-      `${gaps[side]?.get(index)} ${keyOf(shape)}`;
+    const key = (markup: Markup, side: number, index: number): string =>
+      `${gaps[side]?.get(index)} ${keyOf(markup)}`;
     for (const [olds, nexts] of this.#groups(unpaired, key)) {
       nexts.slice(0, olds.length).forEach((next, i) => {
-        this.#pair(olds[i] as number, next, this.#new(next).name ? TEXT_WEIGHT : GUESS_WEIGHT);
+        this.#pair(olds[i] as number, next, this.#new(next).isElement ? GUESS_WEIGHT : TEXT_WEIGHT);
       });
     }
   }
@@ -135,7 +136,7 @@ export class Matching {
   /** The siblings that share a key, for each key that both sides have. */
   #groups(
     [olds, nexts]: Group,
-    keyOf: (shape: Shape, side: number, index: number) => string | false,
+    keyOf: (markup: Markup, side: number, index: number) => string | false,
   ): Group[] {
     const groups = new Map<string | false, Group>();
     for (const old of olds) {
@@ -154,18 +155,27 @@ export class Matching {
     this.weights[next] = weight;
   }
 
-  #old(index: number): Shape {
-    return this.#before[index] as Shape;
+  #old(index: number): Markup {
+    return this.#before[index] as Markup;
   }
 
-  #new(index: number): Shape {
-    return this.#after[index] as Shape;
+  #new(index: number): Markup {
+    return this.#after[index] as Markup;
   }
 }
 
-function looksOf(shape: Shape): string {
-  const looks = shape.name ? shape.text : native(shape.source).classList[0];
-  return `${shape.kind} ${looks}`;
+/** Whether the view says which element it is, by an id or a key. */
+export function isNamed({ identity: { id, key } }: Markup): boolean {
+  return !!(id || key);
+}
+
+function kindOf({ identity }: Markup): string {
+  return identity.kind;
+}
+
+function looksOf(markup: Markup): string {
+  const looks = markup.isElement ? native(markup.model).classList[0] : markup.text;
+  return `${kindOf(markup)} ${looks}`;
 }
 
 function range(first: number, last: number): number[] {

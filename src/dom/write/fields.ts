@@ -1,7 +1,5 @@
 export type Field = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;
 
-export const FIELDS = "input,textarea,select";
-
 type TextField = HTMLInputElement | HTMLTextAreaElement;
 
 export function hasText(field: Field): field is TextField {

@@ -1,5 +1,5 @@
-import { native } from "../core/elements.js";
-import { ownClasses, waits } from "./marks.js";
+import { native } from "../../core/elements.js";
+import { ownClasses, waits } from "../marks.js";
 
 /**
  * Applies to an element of the page what differs between two of the view. `before` may be the

@@ -1,0 +1,36 @@
+import { native } from "../core/elements.js";
+
+export const FIELDS = "input,textarea,select";
+
+export function childrenOf(parent: Node): Node[] {
+  const children: Node[] = [];
+  for (let node = native(parent).firstChild; node; node = native(node).nextSibling)
+    children.push(node);
+  return children;
+}
+
+/** All nodes below one, in the order of the document. */
+export function descendantsOf(root: Node): Node[] {
+  const nodes: Node[] = [];
+  const walker = document.createTreeWalker(root);
+  for (let node = walker.nextNode(); node; node = walker.nextNode()) nodes.push(node);
+  return nodes;
+}
+
+/** The elements that match, of a node and those below it. */
+export function matchesIn<Found extends Element>(node: Node, selector: string): Found[] {
+  const element = native(node as Element);
+  const below = element.querySelectorAll?.(selector) ?? [];
+  return [...(element.matches?.(selector) ? [node] : []), ...below] as Found[];
+}
+
+/** The child of `parent` that is the node, or has it inside. */
+export function childHolding(parent: Node, node: Node | null | undefined): Node | undefined {
+  while (node && native(node).parentNode !== parent) node = native(node).parentNode;
+  return node ?? undefined;
+}
+
+/** Whether a node is neither in the page nor in this container, which need not be in the page. */
+export function isLost(node: Node, container: Node): boolean {
+  return !native(node).isConnected && !native(container).contains(node);
+}

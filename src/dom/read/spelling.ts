@@ -1,0 +1,104 @@
+import { native } from "../../core/elements.js";
+
+/** In place of an offset: the HTML does not have that here. */
+export const NONE = -1;
+
+const TAG =
+  /<\/?[a-z][^\s/>]*(?:[\t\n\f\r ]+[^\s/>=]+(?:=(?:"[^"]*"|'[^']*'|[^\s"'>][^\s>]*(?![^\s>])))?)*[\t\n\f\r ]*\/?>/iy;
+const NAME = /<([a-z][\w:-]*)/iy;
+const VOID = /^(area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/i;
+
+/**
+ * Finds where things end in HTML. It is no parser: it either guesses, or follows the nodes that the
+ * browser has made. Each method takes the offset where a thing starts, and gives the one after it.
+ */
+export class Spelling {
+  readonly html: string;
+  /** Names whose end tag was sought in vain, as each such search reads all the rest. */
+  readonly #unclosed = new Set<string>();
+
+  constructor(html: string) {
+    this.html = html;
+  }
+
+  tagEnd(at: number): number {
+    TAG.lastIndex = at;
+    return TAG.test(this.html) ? TAG.lastIndex : NONE;
+  }
+
+  /** A guess from the HTML alone, for any node. */
+  guessEnd(at: number): number {
+    const { html } = this;
+    if (html[at] !== "<") return this.#textEnd(at);
+    if (html.startsWith("<!--", at)) return this.#after("-->", at);
+    NAME.lastIndex = at;
+    const name = NAME.exec(html)?.[1];
+    if (!name || this.#unclosed.has(name)) return NONE;
+    const tagEnd = this.tagEnd(at);
+    if (VOID.test(name) || html[tagEnd - 2] === "/") return tagEnd;
+
+    const tags = new RegExp(`</?${name}[\\s>]`, "gi");
+    tags.lastIndex = at;
+    for (let depth = 0, tag = tags.exec(html); tag; tag = tags.exec(html)) {
+      depth += tag[0][1] === "/" ? -1 : 1;
+      if (depth === 0) return this.#after(">", tag.index);
+    }
+    this.#unclosed.add(name);
+    return NONE;
+  }
+
+  /** For a node that the HTML spells out, tag for tag, before `limit`. */
+  tidyEnd(node: Node, at: number, limit: number): number {
+    const { html } = this;
+    const element = native(node as Element);
+    const name = element.localName;
+    if (!name) return this.#leafEnd(node, at);
+    let end = this.startTagEnd(name, at);
+    if (end === NONE) return NONE;
+    // `<br>` needs no end tag in HTML, and `<path/>` none in SVG, but not the other way round.
+    const isSelfClosed = html[end - 2] === "/";
+    let child = element.firstChild;
+    if (!child && (isSelfClosed || VOID.test(name))) {
+      const isHtml = element.namespaceURI === "http://www.w3.org/1999/xhtml";
+      if (isHtml ? VOID.test(name) : isSelfClosed) return end;
+    }
+    for (; child; child = native(child).nextSibling) {
+      end = this.tidyEnd(child, end, limit);
+      if (end === NONE || end > limit) return NONE;
+    }
+    return this.endTagEnd(name, end);
+  }
+
+  startTagEnd(name: string, at: number): number {
+    return this.html[at] === "<" && this.#hasName(name, at + 1) ? this.tagEnd(at) : NONE;
+  }
+
+  endTagEnd(name: string, at: number): number {
+    // Nothing ends <plaintext>.
+    const isEnd = this.html.startsWith("</", at) && this.#hasName(name, at + 2);
+    return isEnd && name !== "plaintext" ? this.tagEnd(at) : NONE;
+  }
+
+  #hasName(name: string, at: number): boolean {
+    const { html } = this;
+    const end = at + name.length;
+    const isWhole = " >/\n\t\r".includes(html[end] as string);
+    return isWhole && (html.startsWith(name, at) || html.slice(at, end).toLowerCase() === name);
+  }
+
+  #leafEnd(node: Node, at: number): number {
+    if (node.nodeType === 3) return (this.html[at] ?? "<") === "<" ? NONE : this.#textEnd(at);
+    const comment = `<!--${node.nodeValue}-->`;
+    return this.html.startsWith(comment, at) ? at + comment.length : NONE;
+  }
+
+  #textEnd(at: number): number {
+    const end = this.html.indexOf("<", at);
+    return end < 0 ? this.html.length : end;
+  }
+
+  #after(text: string, at: number): number {
+    const start = this.html.indexOf(text, at);
+    return start < 0 ? NONE : start + text.length;
+  }
+}

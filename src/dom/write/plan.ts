@@ -1,0 +1,135 @@
+import { native } from "../../core/elements.js";
+import { Matching, SAME_WEIGHT } from "../match/matching.js";
+import { Movers, ownerIn, type Stray } from "../match/movers.js";
+import { note, Shown } from "../match/shown.js";
+import { isLost } from "../nodes.js";
+import type { Markup } from "../read/markup.js";
+import type { Reading } from "../read/reading.js";
+import { lastWrites } from "../writes.js";
+import { misplaced, place } from "./arrangement.js";
+import { Changes } from "./changes.js";
+import { updateElement } from "./element.js";
+import type { Ownership } from "./ownership.js";
+
+interface Newcomer extends Stray<Markup> {
+  /** The list that waits for it, and where. */
+  siblings: Shown[];
+  index: number;
+}
+
+/**
+ * Works out the changes that take a target from what it shows to new markup. It writes nothing.
+ * What it shows is the last view, or else the page as it is found, which then becomes equal to the
+ * new view.
+ */
+export class Plan {
+  /** The new markup, with the nodes that will show it. */
+  readonly result: Shown;
+  readonly changes = new Changes();
+  /** The elements that stay and whose markup changes, each with its old tag. */
+  readonly changed = new Map<Node, Element>();
+  /** The nodes that are new in the page. */
+  readonly added: Node[] = [];
+  readonly #ownership: Ownership;
+  readonly #nodeFor: Reading["nodeFor"];
+  readonly #gone: Stray<Shown>[] = [];
+  readonly #come: Newcomer[] = [];
+
+  constructor(ownership: Ownership, { markup, nodeFor }: Omit<Reading, "html">, last?: Shown) {
+    this.#ownership = ownership;
+    this.#nodeFor = nodeFor;
+    this.result = new Shown(markup, ownership.target, []);
+    this.#updateChildren(ownership.topChildren(last?.children), this.result, "");
+    // Only now is it known which newcomers are old nodes from elsewhere. The list grows meanwhile.
+    const movers = new Movers(this.#gone, this.#come);
+    for (const newcomer of this.#come)
+      newcomer.siblings[newcomer.index] = this.#create(newcomer, movers);
+  }
+
+  #keep(before: Shown, after: Markup): Shown {
+    return before.markup === after || !this.#ownership.isPatch ? before : before.as(after);
+  }
+
+  #update(before: Shown, after: Markup, owner: string): Shown {
+    const { node } = before;
+    const { steps } = this.changes;
+    if (!after.isElement) {
+      steps.push(() => {
+        node.nodeValue = after.text;
+      });
+      return new Shown(after, node);
+    }
+    const olds = this.#ownership.oldChildren(before, after);
+    const shown = new Shown(after, node, olds && []);
+    const [oldTag, newTag] = [before.markup.model, after.model];
+    this.changed.set(node, oldTag);
+    steps.push(() => {
+      shown.node = updateElement(node as Element, oldTag, newTag);
+    });
+    if (olds) {
+      lastWrites.delete(node);
+      this.#updateChildren(olds, shown, ownerIn(after, owner));
+    }
+    return shown;
+  }
+
+  /** Fills the empty `children` of `parent`, but for the places of newcomers. */
+  #updateChildren(olds: Shown[], parent: Shown, owner: string): void {
+    const { target, focused } = this.#ownership;
+    const { leaving, moving, steps, rescues } = this.changes;
+    const children = parent.children as Shown[];
+    const news = parent.markup.children;
+    const { sources, weights, leftovers } = new Matching(
+      olds.map(({ markup }) => markup),
+      news,
+    );
+    for (const old of leftovers) {
+      const part = olds[old] as Shown;
+      this.#gone.push({ part, owner });
+      leaving.add(part.node);
+    }
+
+    const due = new Set(misplaced(parent.node, olds, sources, weights, focused));
+    const put = (indexes: Set<number>): void =>
+      place(
+        parent.node,
+        children.map(({ node }) => node),
+        indexes,
+      );
+    steps.push(() => due.size > 0 && put(due));
+
+    children.length = news.length;
+    news.forEach((markup, index) => {
+      const old = olds[sources[index] as number];
+      if (!old) {
+        this.#come.push({ part: markup, owner, siblings: children, index });
+        due.add(index);
+        return;
+      }
+      if (due.has(index)) moving.push(old.node);
+      if (weights[index] === SAME_WEIGHT || old.markup.equals(markup)) {
+        children[index] = this.#keep(old, markup);
+        return;
+      }
+      // What the view changed must show, even if a script has taken it out of the page.
+      rescues.push(() => isLost((children[index] as Shown).node, target) && put(new Set([index])));
+      children[index] = this.#update(old, markup, owner);
+    });
+  }
+
+  #create({ part: markup, owner }: Stray<Markup>, { origins, holders }: Movers): Shown {
+    const [old] = origins.get(markup) ?? [];
+    if (old) {
+      this.changes.moving.push(old.node);
+      return old.markup.equals(markup) ? this.#keep(old, markup) : this.#update(old, markup, owner);
+    }
+    const isHolder = holders.has(markup);
+    const node = isHolder ? native(markup.model).cloneNode() : this.#nodeFor(markup);
+    this.added.push(node);
+    if (!isHolder) return this.#ownership.isPatch ? note(markup, node) : new Shown(markup, node);
+    // Filled once it is in the page, where a node can be moved without losing its state.
+    const shown = new Shown(markup, node, []);
+    this.#updateChildren([], shown, ownerIn(markup, owner));
+    return shown;
+  }
+}

@@ -1,0 +1,30 @@
+import { native } from "../../core/elements.js";
+import { matchesIn } from "../nodes.js";
+
+/** The returned function gives back what a move takes from these nodes: scroll, focus and caret. */
+export function holdViewport(moving: Node[], focused: HTMLElement | undefined): () => void {
+  const scrolled: [Element, ScrollToOptions][] = [];
+  for (const node of moving) {
+    for (const element of matchesIn(node, "*").map(native)) {
+      const { scrollLeft: left, scrollTop: top } = element;
+      if (left || top) scrolled.push([element, { left, top, behavior: "instant" }]);
+    }
+  }
+  const isMoving = focused && moving.some((node) => native(node).contains(focused));
+  const element = isMoving ? native(focused) : undefined;
+  const selection = element?.isContentEditable ? element.ownerDocument.getSelection() : null;
+  const { anchorNode, anchorOffset = 0, focusNode, focusOffset = 0 } = selection ?? {};
+  const lengthOf = (node: Node): number => node.nodeValue?.length ?? node.childNodes.length;
+
+  return (): void => {
+    for (const [scroller, position] of scrolled) scroller.scrollTo(position);
+    element?.focus({ preventScroll: true });
+    if (!anchorNode || !focusNode) return;
+    selection?.setBaseAndExtent(
+      anchorNode,
+      Math.min(anchorOffset, lengthOf(anchorNode)),
+      focusNode,
+      Math.min(focusOffset, lengthOf(focusNode)),
+    );
+  };
+}
