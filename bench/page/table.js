@@ -76,7 +76,7 @@ const rowsOf = (count) =>
 const edit = (rows, isPicked, change) =>
   rows.map((row, i) => (isPicked(i) ? { ...row, ...change(row) } : row));
 
-/** Each gives the next rows. All but the first start from a full table. */
+/** Each gives the next rows. Those that create start from an empty table. */
 const OPERATIONS = {
   create: (_rows, count) => rowsOf(count),
   "replace all": (rows) => rowsOf(rows.length),
@@ -96,6 +96,7 @@ const OPERATIONS = {
   },
   swap: (rows) => rows.with(1, rows.at(-2)).with(-2, rows[1]),
   "remove one": (rows) => rows.toSpliced(3, 1),
+  "create ten times as many": (_rows, count) => rowsOf(10 * count),
   append: (rows) => [...rows, ...rowsOf(rows.length)],
   clear: () => [],
 };
@@ -128,7 +129,7 @@ function verify(target, rows) {
 /** From the data to the finished layout, observers included. */
 export function sample(contender, operation, count = 1000) {
   return inTable(CONTENDERS[contender], async (show, target) => {
-    let before = operation === "create" ? [] : rowsOf(count);
+    let before = operation.startsWith("create") ? [] : rowsOf(count);
     await show(before);
     // As in the original, what can be repeated on one table is, before it is timed.
     for (let i = 0; i < (REPEATABLE.includes(operation) ? 5 : 0); i++) {
@@ -163,6 +164,23 @@ export function growth(operation) {
     mapValues(sizes, (count) => () => sample("patch", operation, count)),
     3,
   );
+}
+
+export const contenders = Object.keys(CONTENDERS);
+
+/** The bytes that a table of 1,000 rows adds to what `probe` sees. */
+export function weigh(contender, probe) {
+  return inTable(CONTENDERS[contender], async (show) => {
+    // Once before, so that compiled code and templates are not counted.
+    await show(rowsOf(1000));
+    await show([]);
+    await settle();
+    const before = await probe();
+    const rows = rowsOf(1000);
+    await show(rows);
+    await settle();
+    return (await probe(rows.length)) - before;
+  });
 }
 
 /** Gives `probe` a look at the heap after 1,000 patches of 100 rows, and after 10,000 more. */
