@@ -87,13 +87,13 @@ export class Store {
     const mayKeep = (): boolean => this.#owns(name, request) || (!!isSync && !request.loaded);
     let fresh = this.#fresh;
 
-    // This load has the news, so it alone goes on to fill the cache.
+    // This load has the news, so it alone goes on to fill the cache, unless an invalidation is newer.
     const onDeploy = (): void => {
-      const owns = this.#owns(name, request);
+      const isCurrent = this.#owns(name, request) && fresh === this.#fresh;
       this.deploys++;
       this.#loader.staleAt = 0;
       this.invalidate();
-      if (!owns) return;
+      if (!isCurrent) return;
       this.#requests.set(name, request);
       fresh = this.#fresh;
     };
