@@ -17,7 +17,6 @@ export class Attempts {
   /** The body of a success, once it is read whole. */
   bytes: Uint8Array | undefined;
 
-  /** ky retries up to the headers. A body that is cut short is retried here, from the same budget. */
   async run(
     url: string,
     options: RequestOptions & { method: string; revalidate?: boolean },
@@ -35,7 +34,24 @@ export class Attempts {
     const searchParams = own.searchParams && address.search;
     if (searchParams) address.search = "";
 
-    let { retries = 2 } = options;
+    const { retries: limit = 2 } = options;
+    // Closed last, so that hooks can read them.
+    const responses: Response[] = [];
+    let isCut = false;
+    // ky retries what fails inside `fetch`, so that waits for the body, which may be cut short.
+    const fetchWhole: Options["fetch"] = async (request, init) => {
+      isCut = false;
+      const response = await (own.fetch ?? fetch)(request, init);
+      responses.push(response);
+      if (!isWhole(response.status, method)) return response;
+      this.#note(response);
+      isCut = true;
+      const copy = response.clone();
+      responses.push(copy);
+      await readBody(copy, maxBytes(), signal);
+      isCut = false;
+      return response;
+    };
     // Known from here, as a hook may swap the error for one without a response.
     let isRefused = false;
     const throwHttpErrors = (status: number): boolean => {
@@ -43,14 +59,12 @@ export class Attempts {
       isRefused = true;
       return true;
     };
-    // Closed last, so that hooks can read them.
-    const responses: (Response | undefined)[] = [];
     const shouldRetry: RetryOptions["shouldRetry"] = async (state) => {
       const { response } = state.error as Partial<HTTPError>;
-      responses.push(response);
+      if (state.error instanceof ViewError || signal.aborted) return false;
+      if (isCut) return true;
       const verdict = await ownVerdict?.(state);
       if (!(verdict ?? (!isRefused || statusCodes.includes(this.status as number)))) return false;
-      retries--;
       // With `undefined`, ky waits as the header says: for a malformed one, for ever.
       const backsOff = isRefused && !hasRetryAfter(response);
       isRefused = false;
@@ -58,40 +72,36 @@ export class Attempts {
     };
 
     try {
-      for (;;) {
-        // A hook may stop with no response, or give one that ky does not look at.
-        const response: Response | undefined = await client(address, {
-          method,
-          headers,
-          signal,
-          ...(credentials && { credentials }),
-          ...(searchParams && { searchParams }),
-          ...(options.revalidate && { cache: own.cache ?? "no-cache" }),
-          timeout: false,
-          throwHttpErrors,
-          retry: { limit: retries, methods: [method], afterStatusCodes: RETRIED, shouldRetry },
-        }).catch((error: Partial<HTTPError> | undefined) => {
-          if (!isRefused) throw error;
-          return error?.response;
-        });
-        responses.push(response);
-        if (!response) return;
-
-        this.status = response.status;
-        this.location = response.redirected ? response.url : undefined;
-        this.type = response.headers.get("content-type")?.toLowerCase() ?? "";
-        if (!isWhole(response.status, method)) return;
-        try {
-          this.bytes = await readBody(response, maxBytes(), signal);
-          return;
-        } catch (error) {
-          if (error instanceof ViewError || signal.aborted || retries <= 0) throw error;
-          retries--;
-        }
-      }
+      // A hook may stop with no response, or give one that ky does not look at.
+      const response: Response | undefined = await client(address, {
+        method,
+        headers,
+        signal,
+        fetch: fetchWhole,
+        ...(credentials && { credentials }),
+        ...(searchParams && { searchParams }),
+        ...(options.revalidate && { cache: own.cache ?? "no-cache" }),
+        timeout: false,
+        throwHttpErrors,
+        retry: { limit, methods: [method], afterStatusCodes: RETRIED, shouldRetry },
+      }).catch((error: Partial<HTTPError> | undefined) => {
+        if (!isRefused) throw error;
+        return error?.response;
+      });
+      if (!response) return;
+      responses.push(response);
+      this.#note(response);
+      if (isWhole(response.status, method))
+        this.bytes = await readBody(response, maxBytes(), signal);
     } finally {
-      for (const response of responses) response?.body?.cancel().catch(ignore);
+      for (const response of responses) response.body?.cancel().catch(ignore);
     }
+  }
+
+  #note({ status, redirected, url, headers }: Response): void {
+    this.status = status;
+    this.location = redirected ? url : undefined;
+    this.type = headers.get("content-type")?.toLowerCase() ?? "";
   }
 }
 
@@ -126,7 +136,8 @@ async function readBody(
     if (size > maxBytes) throw limitError("templateBytes", maxBytes);
     chunks.push(chunk);
   };
-  await body?.pipeTo(new WritableStream({ write }), { signal });
+  // The caller closes the body: cancelling a copy waits until the original is cancelled too.
+  await body?.pipeTo(new WritableStream({ write }), { signal, preventCancel: true });
 
   const bytes = new Uint8Array(size);
   let offset = 0;
