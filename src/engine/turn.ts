@@ -19,7 +19,7 @@ export class Turn {
   wake = ignore;
   readonly #queue: Set<Turn>;
   readonly #edits = new Set<unknown>();
-  #overtaken: AbortController | undefined;
+  readonly #overtaken = new AbortController();
   #isWriting = false;
   #stopWaiting = ignore;
   #stopListening = ignore;
@@ -47,6 +47,11 @@ export class Turn {
     return this.#queue.has(this);
   }
 
+  /** Fires when a later render overtakes this one. */
+  get overtaken(): AbortSignal {
+    return this.#overtaken.signal;
+  }
+
   /** Marks the target as busy, and notes what the user edits there, until the turn is over. */
   wait(): void {
     const target = native(this.target);
@@ -65,9 +70,7 @@ export class Turn {
   /** Has the signal of a function that gives the data fire when this turn is overtaken, too. */
   bind(data: Data): Data {
     if (!isGetter(data)) return data;
-    this.#overtaken = new AbortController();
-    const own = this.#overtaken.signal;
-    return ({ signal }: DataContext) => data({ signal: AbortSignal.any([signal, own]) });
+    return ({ signal }: DataContext) => data({ signal: AbortSignal.any([signal, this.overtaken]) });
   }
 
   /**
@@ -95,7 +98,7 @@ export class Turn {
   yield(): void {
     if (this.#isWriting) return;
     this.end();
-    this.#overtaken?.abort();
+    this.#overtaken.abort();
   }
 
   end(): void {
