@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { FORMAT_VERSION, PACK_TYPE, type Pack } from "../core/formats.js";
-import { BUNDLE_FACTOR } from "../core/limits.js";
 import type { ViewFolder } from "../folder/view-folder.js";
+import { bundleOf, type Library, sizeOf } from "./bundle.js";
 import { Representation } from "./representation.js";
 
 /** An answer, and every path whose change would change it. */
@@ -46,35 +46,42 @@ function pack(
   text: string,
   read: (name: string) => Buffer | undefined,
 ): Pack {
-  const { templates: maxCount, templateBytes } = views.limits;
-  const texts = new Map([[name, text]]);
-  const missing: string[] = [];
-  const seen = new Set([name]);
-  let room = templateBytes * BUNDLE_FACTOR - sizeOf(name, text) - sizeOf(name, "");
+  /** `null` for one that has no file. */
+  const texts = new Map<string, string | null | undefined>([[name, text]]);
+  /** Asking for such a partial would cost the page a round trip, for no error. */
+  const mayLack = new Set<string>();
+  const textOf = (wanted: string): string | null => {
+    const bytes = read(wanted);
+    return bytes ? views.decode(bytes) : null;
+  };
+  const library: Library = {
+    *partialsOf(from) {
+      const source = texts.get(from);
+      const template = source ? orNothing(() => views.compile(source, from)) : undefined;
+      for (const written of template?.partials ?? []) {
+        const partial = orNothing(() => views.nameOf(written, from));
+        if (partial === undefined || texts.has(partial)) continue;
+        if (template?.defersMissing || template?.optionalPartials?.includes(written))
+          mayLack.add(partial);
+        yield partial;
+      }
+    },
+    sizeOf(wanted) {
+      if (wanted !== name)
+        texts.set(
+          wanted,
+          orNothing(() => textOf(wanted)),
+        );
+      const found = texts.get(wanted);
+      const isListed = found === null ? mayLack.has(wanted) : found !== undefined;
+      return isListed ? sizeOf(wanted, found ?? "") : undefined;
+    },
+  };
 
-  for (const [from, source] of texts) {
-    const template = orNothing(() => views.compile(source, from));
-    for (const written of template?.partials ?? []) {
-      const partial = orNothing(() => views.nameOf(written, from));
-      if (partial === undefined || seen.has(partial) || seen.size >= maxCount || room < 0) continue;
-      seen.add(partial);
-      const bytes = orNothing(() => read(partial) ?? null);
-      const content = bytes ? orNothing(() => views.decode(bytes)) : undefined;
-      room -= sizeOf(partial, content ?? "");
-      if (room < 0) continue;
-      if (content !== undefined) texts.set(partial, content);
-      // Asking for it would cost the page a round trip, for no error.
-      const mayLack = template?.defersMissing || template?.optionalPartials?.includes(written);
-      if (bytes === null && mayLack) missing.push(partial);
-    }
-  }
-  const templates = Object.fromEntries(texts);
+  const entries = bundleOf(name, library, views.limits).map((one) => [one, texts.get(one)]);
+  const templates = Object.fromEntries(entries.filter(([, found]) => found !== null));
+  const missing = entries.flatMap(([one, found]) => (found === null ? [one as string] : []));
   return { version: FORMAT_VERSION, name, templates, ...(missing.length > 0 && { missing }) };
-}
-
-/** At least what an entry takes in a pack. */
-export function sizeOf(name: string, text: string): number {
-  return Buffer.byteLength(JSON.stringify({ name, text }));
 }
 
 function orNothing<T>(work: () => T): T | undefined {

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { FORMAT_VERSION, type Manifest, type ManifestEntry, type Pack } from "../core/formats.js";
-import { bundlesOf, publicTemplates } from "./bundles.js";
+import { besideOf, bundlesOf, publicTemplates } from "./bundles.js";
 import type { Survey } from "./check.js";
 import { inParallel } from "./parallel.js";
 
@@ -10,28 +10,50 @@ export const MANIFEST_FILE = "manifest.json";
 
 export interface Build {
   manifest: Manifest;
-  /** The text of each hashed file, by its path. */
-  files: Map<string, string>;
+  files: HashedFiles;
+}
+
+/** Files by their paths. A text is made anew when it is read, as all packs may not fit in memory. */
+class HashedFiles {
+  readonly #makers = new Map<string, () => string>();
+
+  /** Gives the file's path. */
+  add(stem: string, extension: string, make: () => string): string {
+    const file = `${stem}.${createHash("sha256").update(make()).digest("hex").slice(0, 12)}${extension}`;
+    this.#makers.set(file, make);
+    return file;
+  }
+
+  get(file: string): string | undefined {
+    return this.#makers.get(file)?.();
+  }
+
+  *[Symbol.iterator](): Generator<[file: string, text: string]> {
+    for (const [file, make] of this.#makers) yield [file, make()];
+  }
 }
 
 /** Names each template and pack after its content. The same templates always give the same build. */
 export function buildOf(survey: Survey): Build {
   const templates = publicTemplates(survey);
-  const files = new Map<string, string>();
-  const add = (stem: string, extension: string, text: string): string => {
-    const file = `${stem}.${createHash("sha256").update(text).digest("hex").slice(0, 12)}${extension}`;
-    files.set(file, text);
-    return file;
-  };
-  const entries = [...templates].map(([name, { text, partials }]): [string, ManifestEntry] => [
-    name,
-    { file: add(name, survey.views.extension, text), partials: [...new Set(partials.values())] },
-  ]);
-  const packs = [...bundlesOf(survey)].map(([name, names]) => {
-    const texts = names.map((one) => [one, templates.get(one)?.text]);
-    const pack: Pack = { version: FORMAT_VERSION, name, templates: Object.fromEntries(texts) };
-    return [name, add(`packs/${name}`, ".json", JSON.stringify(pack))];
+  const bundles = bundlesOf(survey);
+  const files = new HashedFiles();
+  const entries = [...templates].map(([name, { text, partials }]): [string, ManifestEntry] => {
+    const file = files.add(name, survey.views.extension, () => text);
+    const beside = besideOf(bundles.get(name) ?? [], templates);
+    return [
+      name,
+      { file, partials: [...new Set(partials.values())], ...(beside.length > 0 && { beside }) },
+    ];
   });
+  const packOf = (name: string, names: string[]): Pack => {
+    const texts = names.map((one) => [one, templates.get(one)?.text]);
+    return { version: FORMAT_VERSION, name, templates: Object.fromEntries(texts) };
+  };
+  const packs = [...bundles].map(([name, names]) => [
+    name,
+    files.add(`packs/${name}`, ".json", () => JSON.stringify(packOf(name, names))),
+  ]);
   const manifest = {
     version: FORMAT_VERSION,
     templates: Object.fromEntries(entries),

@@ -1,6 +1,8 @@
-import { BUNDLE_FACTOR } from "../core/limits.js";
-import { sizeOf } from "../server/pack.js";
+import { bundleOf, type Library, sizeOf } from "../server/bundle.js";
 import type { Checked, Survey } from "./check.js";
+
+// A larger partial is worth a request of its own, and a copy for each view would bloat a build.
+const MAX_COPIED_BYTES = 16 * 1024;
 
 /** The templates that a page may load, sorted by name. */
 export function publicTemplates({ templates, hidden }: Survey): Map<string, Checked> {
@@ -8,34 +10,42 @@ export function publicTemplates({ templates, hidden }: Survey): Map<string, Chec
   return new Map(names.sort().map((name) => [name, templates.get(name) as Checked]));
 }
 
-/**
- * Each view that is worth one file with all its partials, and their names, its own first: one that
- * has partials, and that no other template includes. What passes a limit is left to load singly.
- */
+/** Those templates, to be bundled. */
+export function libraryOf(templates: Map<string, Checked>): Library {
+  const sizes = new Map([...templates].map(([name, { text }]) => [name, sizeOf(name, text)]));
+  return {
+    partialsOf: (name) =>
+      [...(templates.get(name)?.partials.values() ?? [])].filter((one) => templates.has(one)),
+    sizeOf: (name) => sizes.get(name),
+  };
+}
+
+/** The bundle of each view that is worth one: it has partials, and no other template includes it. */
 export function bundlesOf(survey: Survey): Map<string, string[]> {
   const templates = publicTemplates(survey);
-  const { limits } = survey.views;
-  const below = (name: string): string[] =>
-    [...(templates.get(name) as Checked).partials.values()].filter(
-      (other) => other !== name && templates.has(other),
-    );
-  const sizes = new Map([...templates].map(([name, { text }]) => [name, sizeOf(name, text)]));
-  const included = new Set([...templates.keys()].flatMap(below));
+  const library = libraryOf(templates);
+  const { partialsOf } = library;
+  const views = new Set(templates.keys());
+  for (const name of templates.keys())
+    for (const partial of partialsOf(name)) if (partial !== name) views.delete(partial);
 
   const bundles = new Map<string, string[]>();
-  for (const view of templates.keys()) {
-    if (included.has(view)) continue;
-    const names = new Set([view]);
-    let room = limits.templateBytes * BUNDLE_FACTOR - 2 * (sizes.get(view) as number);
-    for (const name of names) {
-      for (const partial of below(name)) {
-        const size = sizes.get(partial) as number;
-        if (names.has(partial) || size > room || names.size >= limits.templates) continue;
-        names.add(partial);
-        room -= size;
-      }
-    }
-    if (names.size > 1) bundles.set(view, [...names]);
+  for (const view of views) {
+    const sizeOf = (name: string): number | undefined => {
+      const size = library.sizeOf(name) as number;
+      return name === view || size <= MAX_COPIED_BYTES ? size : undefined;
+    };
+    const names = bundleOf(view, { partialsOf, sizeOf }, survey.views.limits);
+    if (names.length > 1) bundles.set(view, names);
   }
   return bundles;
+}
+
+/** The other partials that a bundle's templates name, which a page is to ask for at the same time. */
+export function besideOf(names: string[], templates: Map<string, Checked>): string[] {
+  const named = new Set(
+    names.flatMap((name) => [...(templates.get(name)?.partials.values() ?? [])]),
+  );
+  for (const name of names) named.delete(name);
+  return [...named].filter((name) => templates.has(name));
 }

@@ -1,14 +1,14 @@
 // Enough to keep the disk busy, and far from any limit on open files.
 const WORKERS = 16;
 
-/** Runs `work` on each item, a few at a time. */
+/** Runs `work` on each item, a few at a time. An item is taken only when its turn comes. */
 export async function inParallel<T>(
   items: Iterable<T>,
   work: (item: T) => Promise<void>,
 ): Promise<void> {
-  const queue = [...items].values();
+  const queue = items[Symbol.iterator]();
   const worker = async (): Promise<void> => {
-    for (const item of queue) await work(item);
+    for (let next = queue.next(); !next.done; next = queue.next()) await work(next.value);
   };
   await Promise.all(Array.from({ length: WORKERS }, worker));
 }

@@ -23,8 +23,13 @@ export function emitViews(
   config: ResolvedConfig,
 ): Access {
   const { files, manifest } = buildOf(survey);
-  const emit = (file: string, source: string): string =>
-    plugin.emitFile({ type: "asset", fileName: posix.join(prefix, file), source });
+  // As bytes, which the bundler can hold until the end without filling the heap.
+  const emit = (file: string, text: string): string =>
+    plugin.emitFile({
+      type: "asset",
+      fileName: posix.join(prefix, file),
+      source: Buffer.from(text),
+    });
   for (const [file, text] of files) emit(file, text);
   // At the root, a site may have a file of that name, such as its web app manifest.
   const isTaken = config.publicDir && existsSync(join(config.publicDir, prefix, MANIFEST_FILE));
