@@ -12,9 +12,6 @@ import { files } from "./files.js";
 import { defaultLayoutOf, layoutComment, layoutName } from "./layouts.js";
 import { ViewFolder, type ViewFolderOptions } from "./view-folder.js";
 
-export const LAYOUT_COMMENT = /\{\{~?!<\s*([^\s}~]+)\s*~?\}\}/;
-export { layoutName };
-
 export interface PagesOptions
   extends ViewFolderOptions,
     Pick<ViewResolverOptions, "missingPartial" | "onLoad" | "globals"> {}

@@ -5,7 +5,7 @@ import { quote, ViewError } from "../core/errors.js";
 import { type Limits, limitError, withDefaults } from "../core/limits.js";
 import { extensionOf, normalizeName, type ResolveName } from "../core/names.js";
 import type { Provider, Template } from "../core/template.js";
-import { causeOfAbsence } from "./absence.js";
+import { Absences } from "./absence.js";
 import { unwrapped } from "./configuration.js";
 import { defaultProvider } from "./default-provider.js";
 import { attempt, Folder, type Found } from "./folder.js";
@@ -172,7 +172,7 @@ export class ViewFolder {
 
   /** Why a file that looks like the template is not read, if there is one. */
   causeOfAbsence(name: string): string | undefined {
-    return this.folders.map((folder) => causeOfAbsence(folder, name, this.extension)).find(Boolean);
+    return new Absences(this.folders, this.extension).causeOf(name);
   }
 
   decode(bytes: Uint8Array): string {

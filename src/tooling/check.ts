@@ -1,10 +1,12 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { positionOf, quote, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
 import { normalizeName, withoutExtension } from "../core/names.js";
 import { suggester } from "../core/suggest.js";
 import type { Template } from "../core/template.js";
+import { Absences } from "../folder/absence.js";
 import type { Folder } from "../folder/folder.js";
-import { LAYOUT_COMMENT, layoutName } from "../folder/pages.js";
+import { defaultLayoutOf, layoutComment, layoutName } from "../folder/layouts.js";
 import type { ServerOnly } from "../folder/server-only.js";
 import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
 import type { ViewResolverOptions } from "../resolver/view-resolver.js";
@@ -31,7 +33,8 @@ export interface Problem extends Place {
 export interface Checked {
   file: string;
   text: string;
-  template: Template;
+  /** Compiled again unless it was the last in use, as a large site's do not all fit in memory. */
+  readonly template: Template;
   /** The partials that it names: from the root, by their names as written. */
   partials: Map<string, string>;
 }
@@ -48,12 +51,17 @@ export class Survey {
   readonly problems: Problem[] = [];
   /** The partials that need a file and have none. */
   readonly missing = new Set<string>();
+  /** The partials that some template defines inline. */
+  readonly #inline = new Set<string>();
+  #last: { name: string; template: Template } | undefined;
   readonly #serverOnly: ServerOnly;
+  readonly #absences: Absences;
   readonly #suggest: (name: string, from?: string) => string;
 
   constructor(options: CheckOptions) {
     this.views = new ViewFolder(options);
     this.#serverOnly = this.views.serverOnly();
+    this.#absences = new Absences(this.views.folders, this.views.extension);
     for (const [file, folder] of [...this.views.list()].sort(([a], [b]) => (a < b ? -1 : 1)))
       this.#add(file, folder);
     this.#suggest = suggester([...this.files.keys()]);
@@ -68,7 +76,7 @@ export class Survey {
   hint(name: string, from?: string): string {
     const { views } = this;
     const searched = views.folders.length > 1 ? ` It is not in ${views.label}.` : "";
-    const cause = views.causeOfAbsence(name);
+    const cause = this.#absences.causeOf(name);
     return searched + (cause ? ` ${cause}` : this.suggestion(name, from));
   }
 
@@ -89,64 +97,75 @@ export class Survey {
       this.files.set(name, file);
       const found = views.read(withoutExtension(relative, views.extension));
       if (!found)
-        throw new ViewError("load-failed", `it is never served. ${views.causeOfAbsence(name)}`);
+        throw new ViewError("load-failed", `it is never served. ${this.#absences.causeOf(name)}`);
       if (this.#serverOnly.has(found.entry)) this.hidden.add(name);
-      const text = views.decode(found.bytes);
-      this.templates.set(name, {
-        file,
-        text,
-        template: views.compile(text, name),
-        partials: new Map(),
-      });
+      this.templates.set(name, this.#check(name, file, views.decode(found.bytes)));
     } catch (error) {
       this.#report(file, restate(error, "syntax", {}));
     }
   }
 
-  #link(name: string, checked: Checked): void {
-    const { views } = this;
-    for (const written of checked.template.partials) {
+  #check(name: string, file: string, text: string): Checked {
+    const compiled = (): Template => {
+      if (this.#last?.name !== name)
+        this.#last = { name, template: this.views.compile(text, name) };
+      return this.#last.template;
+    };
+    const checked = {
+      file,
+      text,
+      partials: new Map<string, string>(),
+      get template(): Template {
+        return compiled();
+      },
+    };
+    const { partials, inlinePartials = [] } = checked.template;
+    for (const inline of inlinePartials) this.#inline.add(inline);
+    for (const written of partials) {
       try {
-        const partial = views.nameOf(written, name);
-        checked.partials.set(written, partial);
-        // The listing leaves out `node_modules`, but a template may name a file there.
-        const file = partial + views.extension;
-        const folder = this.files.has(partial)
-          ? undefined
-          : views.folders.find((one) => one.find(file));
-        if (folder) this.#add(file, folder);
-        if (this.hidden.has(partial) && !this.hidden.has(name)) {
-          const reason = `Partial ${quote(partial)} is "serverOnly", so a page cannot render ${quote(name)}. List that too.`;
-          throw new ViewError("not-found", reason);
-        }
+        checked.partials.set(written, this.views.nameOf(written, name));
       } catch (error) {
-        for (const place of placesOf(checked, written))
-          this.#report(checked.file, restate(error, "invalid-name", place));
+        this.#reportUses(checked, written, restate(error, "invalid-name", {}));
       }
+    }
+    return checked;
+  }
+
+  /** The listing leaves out `node_modules` and loops of links, but a template may name a file there. */
+  #addUnlisted(file: string): void {
+    // To look for another spelling of its accents is to read the folder, for each missing partial.
+    const mayHave = ({ path }: Folder): boolean =>
+      file.includes("node_modules/") || existsSync(join(path, file));
+    const folder = this.views.folders.find((one) => mayHave(one) && one.find(file));
+    if (folder) this.#add(file, folder);
+  }
+
+  #link(name: string, checked: Checked): void {
+    for (const [written, partial] of checked.partials) {
+      if (!this.files.has(partial)) this.#addUnlisted(partial + this.views.extension);
+      if (!this.hidden.has(partial) || this.hidden.has(name)) continue;
+      const reason = `Partial ${quote(partial)} is "serverOnly", so a page cannot render ${quote(name)}. List that too.`;
+      this.#reportUses(checked, written, new ViewError("not-found", reason));
     }
   }
 
   #findMissing(): void {
-    const inline = new Set(
-      [...this.templates.values()].flatMap(({ template }) => template.inlinePartials ?? []),
-    );
-    const report = (from: string, written: string, place: Place, note = ""): void => {
-      const { file, partials } = this.templates.get(from) as Checked;
-      const partial = partials.get(written) as string;
+    const absence = (partial: string, note: string, place?: Place): ViewError => {
       this.missing.add(partial);
-      const reason = `Partial ${quote(partial)} not found.${note || this.hint(partial, from)}`;
-      this.#report(file, new ViewError("not-found", reason, place));
+      return new ViewError("not-found", `Partial ${quote(partial)} not found.${note}`, place);
     };
     for (const [name, checked] of this.templates) {
       for (const [written, partial] of checked.partials) {
-        const mayLackFile =
-          inline.has(written) || checked.template.optionalPartials?.includes(written);
-        if (this.files.has(partial) || mayLackFile) continue;
-        for (const place of placesOf(checked, written)) report(name, written, place);
+        if (this.files.has(partial) || this.#inline.has(written)) continue;
+        if (checked.template.optionalPartials?.includes(written)) continue;
+        this.#reportUses(checked, written, absence(partial, this.hint(partial, name)));
       }
     }
-    for (const { view, from, use } of undefinedInline(this.templates, inline, this.files))
-      report(from, use.name, use, ` It is an inline partial elsewhere, but not in ${quote(view)}.`);
+    for (const { view, from, use } of undefinedInline(this.templates, this.#inline, this.files)) {
+      const { file, partials } = this.templates.get(from) as Checked;
+      const note = ` It is an inline partial elsewhere, but not in ${quote(view)}.`;
+      this.#report(file, absence(partials.get(use.name) as string, note, use));
+    }
   }
 
   #checkLayouts(): void {
@@ -169,11 +188,17 @@ export class Survey {
       }
     };
     for (const [name, { file, text }] of this.templates) {
-      const comment = LAYOUT_COMMENT.exec(text);
-      if (comment) check(file, positionOf(text, comment.index), comment[1] as string, name);
+      const comment = layoutComment(text);
+      if (comment) check(file, positionOf(text, comment.offset), comment.written, name);
     }
-    const { defaultLayout } = views.options;
+    const defaultLayout = views.options.defaultLayout && defaultLayoutOf(views);
     if (defaultLayout) check(views.folders[0]?.label as string, undefined, defaultLayout);
+  }
+
+  /** At each tag that names a partial. */
+  #reportUses(checked: Checked, written: string, error: ViewError): void {
+    for (const place of placesOf(checked, written))
+      this.#report(checked.file, restate(error, error.code, place));
   }
 
   #report(file: string, { line = 1, column = 1, code, reason }: ViewError): void {
