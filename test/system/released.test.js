@@ -51,3 +51,11 @@ test.each(["typescript", "typescript5"])(
     expect(await typeCheck({ "program.ts": program }, {}, compiler)).toBe("");
   },
 );
+
+test("the view server's cache is a boolean, and a page's cache object passes too", async () => {
+  const program = `import { type ViewServerOptions, viewHandler, viewMiddleware } from "viewhound/server";
+    export const isKept = (options: ViewServerOptions): boolean => options.cache ?? false;
+    const config = { dir: "views", cache: { ttl: 1 }, baseUrl: "/views" };
+    for (const make of [viewHandler, viewMiddleware]) [make(config), make("views", config)];`;
+  expect(await typeCheck({ "program.ts": program })).toBe("");
+});
