@@ -2,8 +2,10 @@ import { resolve } from "node:path";
 import type { Connect, ViteDevServer } from "vite";
 import { messageOf } from "../core/errors.js";
 import { pathInside } from "../folder/folder.js";
+import { INSPECTOR } from "../providers/mustache/provider.js";
 import { type Problem, Survey } from "../tooling/check.js";
 import { refreshTypes, typesFilesIn } from "../tooling/types.js";
+import { adviseOnData } from "./advice.js";
 import type { Update } from "./hot.js";
 import { developmentRoutes } from "./routes.js";
 import type { Settings } from "./settings.js";
@@ -76,6 +78,18 @@ export function serveViews(server: ViteDevServer, settings: Settings): () => voi
   const middleware = developmentRoutes(server.config, settings);
   server.middlewares.use(middleware);
   return () => moveBehindGuards(server.middlewares.stack, middleware);
+}
+
+/** Has the renders of this process warn of their data as a page's do, until the server closes. */
+export function adviseInNode(server: ViteDevServer, extension: string): void {
+  adviseOnData(extension);
+  const ours = Reflect.get(globalThis, INSPECTOR);
+  const { close } = server;
+  server.close = () => {
+    // On a restart, the next server has put its own there already.
+    if (Reflect.get(globalThis, INSPECTOR) === ours) Reflect.deleteProperty(globalThis, INSPECTOR);
+    return close();
+  };
 }
 
 /** Vite 6 adds its checks of the origin and the host after the middleware of plugins. */

@@ -31,7 +31,7 @@ interface Shown {
 
 /** Notes each render, and repeats those whose HTML an edit has changed. */
 export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot): void {
-  const { render, renderSync, renderToString } = prototype;
+  const { render, renderSync, renderToString, renderToStream } = prototype;
   const engines = new Set<RenderingEngine>();
   let shown: Shown[] = [];
   // The signals of failed renders. One that has fired since is that of a module which gave up.
@@ -78,6 +78,10 @@ export function enableHotViews({ prototype }: typeof RenderingEngine, hot: Hot):
   prototype.renderToString = function (...call): Promise<string> {
     engines.add(this);
     return renderToString.apply(this, call);
+  };
+  prototype.renderToStream = function (...call): ReadableStream<Uint8Array> {
+    engines.add(this);
+    return renderToStream.apply(this, call);
   };
 
   /** Gives whether the edit has changed the render. */

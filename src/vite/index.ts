@@ -5,7 +5,7 @@ import { Survey } from "../tooling/check.js";
 import { emptiness } from "../tooling/config.js";
 import { describe } from "../tooling/places.js";
 import { refreshTypes } from "../tooling/types.js";
-import { serveViews } from "./dev-server.js";
+import { adviseInNode, serveViews } from "./dev-server.js";
 import { emitViews, forLibrary } from "./emit.js";
 import {
   type Access,
@@ -71,7 +71,11 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
   /** With a simulated DOM, vitest runs a page's code in Node. */
   function runsInNode(): boolean {
     const { test } = config as { test?: { browser?: { enabled?: boolean } } };
-    return config.plugins.some(({ name }) => name.startsWith("vitest")) && !test?.browser?.enabled;
+    return isVitest() && !test?.browser?.enabled;
+  }
+
+  function isVitest(): boolean {
+    return config.plugins.some(({ name }) => name.startsWith("vitest"));
   }
 
   return {
@@ -93,7 +97,10 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       for (const warning of settings.warnings) config.logger.warn(`[viewhound] ${warning}`);
     },
 
-    configureServer: (server) => serveViews(server, settings),
+    configureServer(server) {
+      if (!isVitest()) adviseInNode(server, settings.views.extension);
+      return serveViews(server, settings);
+    },
 
     async buildStart() {
       if (config.command !== "build") return;

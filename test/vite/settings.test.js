@@ -2,7 +2,8 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import * as vite8 from "vite";
 import * as vite6 from "vite6";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { pageRenderer } from "../../dist/server/index.js";
 import viewhound from "../../dist/vite/index.js";
 import { node, projectOf } from "../support/node.js";
 
@@ -15,6 +16,10 @@ const SITE = {
 const COMMON_JS = {
   "package.json": "{}",
   "viewhound.config.js": "module.exports = { version: 7 }",
+};
+const IN_PROCESS = {
+  optimizeDeps: { noDiscovery: true },
+  server: { middlewareMode: true, ws: false },
 };
 
 describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
@@ -80,14 +85,27 @@ describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
     expect(builtIn(site)).toEqual(["manifest", "views"]);
   });
 
+  test("the server's renders warn of their data once, until Vite closes", async () => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const [first, last] = ["first", "last"].map((name) => name + vite.version[0]);
+    const views = [first, last].map((name) => [`views/${name}.tpl`, "<b>{{titel}}</b>"]);
+    const { root, config } = setUp(Object.fromEntries(views), {}, IN_PROCESS);
+    const render = (name) => pageRenderer({ dir: join(root, "views") }).render(name, { title: 1 });
+    const server = await vite.createServer(config);
+    await server.restart();
+    expect([await render(first), await render(first)]).toEqual(["<b></b>", "<b></b>"]);
+    await server.close();
+    await render(last);
+    expect(warn.mock.calls.flat()).toEqual([
+      `viewhound: ${first}.tpl:1:4: the data has no "titel". Did you mean "title"?`,
+    ]);
+  });
+
   test("a CommonJS configuration is named as the fault, wherever Vite cannot take it", async () => {
     const { config, warnings, build } = setUp({ ...SITE, ...COMMON_JS });
     const fault = /viewhound\.config\.js is CommonJS.*viewhound\.config\.mjs/;
-    const server = await vite.createServer({
-      ...config,
-      optimizeDeps: { noDiscovery: true },
-      server: { middlewareMode: true, ws: false },
-    });
+    const server = await vite.createServer({ ...config, ...IN_PROCESS });
     onTestFinished(() => server.close());
     expect(warnings.join()).toMatch(fault);
     await expect(server.ssrLoadModule("/main.js")).rejects.toThrow(fault);
