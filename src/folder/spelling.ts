@@ -27,10 +27,10 @@ export function respelled(
     pathInside(real(folder.path) ?? folder.path, real(whole) ?? whole),
   ]);
   // A configuration's paths start at its project, which need not be the working directory.
+  const startsFor = (folder: Folder): string[] =>
+    path.startsWith("../") ? [folder.path, ...above(folder.path)] : above(folder.path);
   const fromAbove = folders.flatMap((folder) =>
-    [...above(folder.path), folder.path].map(
-      (start) => pathInside(folder.path, resolve(start, path)) || undefined,
-    ),
+    startsFor(folder).map((start) => pathInside(folder.path, resolve(start, path)) || undefined),
   );
   return [...fromHere, ...fromAbove].find((name) => name !== undefined && name !== path);
 }
