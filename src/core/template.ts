@@ -1,3 +1,4 @@
+import type { Flow, Linked } from "./flow.js";
 import type { Limits } from "./limits.js";
 
 /** A template language. */
@@ -26,6 +27,8 @@ export interface Template {
   locate?(partial: string): { line: number; column: number }[];
   /** A Mustache template's tags, for `viewhound types` and `check`. */
   outline?(): readonly OutlineTag[];
+  /** Its texts and tags in order, for `byContext` and `viewhound check`. */
+  flow?(): Flow;
   /** Where it calls a helper that does not exist, for `viewhound check`. */
   unknownHelpers?(): { name: string; line: number; column: number; known: string[] }[];
   /** A Handlebars template's specification as JavaScript, for the Vite plugin. */
@@ -64,6 +67,8 @@ export interface RenderContext {
   readonly limits: Limits;
   /** The values that every template sees, if there are any. */
   readonly globals?: object | undefined;
+  /** The template with its partials, which `byContext` reads before they render. */
+  readonly link?: Linked;
   /**
    * Renders a partial. A name that is not among the template's `partials` gives `""` for now; it is
    * loaded after this pass, and the view renders again.

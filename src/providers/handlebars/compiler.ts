@@ -1,51 +1,120 @@
 import type Handlebars from "handlebars";
 import { ViewError } from "../../core/errors.js";
+import { type Sketch, sketchOf } from "./flow.js";
 import { explain, type ParserError } from "./syntax.js";
 
 type Instance = typeof Handlebars;
 
 /** The two stages of `Handlebars.compile`, which its types leave out. */
 interface Stages {
-  Compiler: new () => { compile(program: unknown, options: object): unknown };
-  JavaScriptCompiler: new () => {
-    compile(opcodes: unknown, options: object, context: undefined, asObject: boolean): unknown;
-  };
+  Compiler: new () => { compile(program: unknown, options: object): Opcodes };
+  JavaScriptCompiler: new () => Generator;
+}
+
+interface Opcodes {
+  opcodes: { opcode: string; args: unknown[]; loc: hbs.AST.SourceLocation }[];
+  children: Opcodes[];
+}
+
+interface Generator {
+  compile(opcodes: Opcodes, options: object, context: undefined, asObject: boolean): unknown;
+  invokePartial(...args: unknown[]): void;
+  setupParams(...args: unknown[]): object;
+  pushSource(source: unknown): void;
+  appendToBuffer(source: unknown): unknown;
+  popStack(): unknown;
+}
+
+export interface Compiled {
+  evaluate(): object;
+  code(): string;
+  sketch: Sketch[] | undefined;
 }
 
 /**
  * Runs the first stage now, so that what Handlebars refuses is a syntax error. The second gives
- * the template's specification: as `code`, or evaluated, which needs `eval`.
+ * the template's specification: as `code`, or evaluated, which needs `eval`. For escaping by
+ * context, it is `numbered`: it has its sketch, and its code names the steps.
  */
 export function compile(
   program: hbs.AST.Program,
   text: string,
   instance: Instance,
   compileOptions: CompileOptions = {},
-): { evaluate(): object; code(): string } {
+  isNumbered = false,
+): Compiled {
   const { Compiler, JavaScriptCompiler } = instance as unknown as Stages;
   const options = {
     data: true,
     ...compileOptions,
     ...(compileOptions.compat && { useDepths: true }),
   };
-  let opcodes: unknown;
+  let opcodes: Opcodes;
   try {
     opcodes = new Compiler().compile(instance.parse(program as never, options), options);
   } catch (error) {
     throw (error as ParserError).lineNumber ? explain(error as ParserError, text, instance) : error;
   }
+  const sketch = isNumbered ? sketchOf(program, !compileOptions.noEscape) : undefined;
+  if (sketch) number(opcodes, sketch);
+  const Generator = sketch ? numbering(JavaScriptCompiler) : JavaScriptCompiler;
   const generate = ({ asObject }: { asObject: boolean }): unknown =>
-    new JavaScriptCompiler().compile(opcodes, options, undefined, asObject);
+    new Generator().compile(opcodes, options, undefined, asObject);
   return {
-    code: () => generate({ asObject: false }) as string,
+    sketch,
+    code(): string {
+      const code = generate({ asObject: false }) as string;
+      return sketch ? `{"sketch":${JSON.stringify(sketch)},${code.slice(1)}` : code;
+    },
     evaluate(): object {
       try {
-        return generate({ asObject: true }) as object;
+        return { ...(generate({ asObject: true }) as object), sketch };
       } catch (cause) {
         if (!(cause instanceof EvalError)) throw cause;
         const reason = "this page forbids eval, so Handlebars needs precompiled templates.";
         throw new ViewError("render-failed", reason, { cause });
       }
     },
+  };
+}
+
+/** Gives each opcode of a value or a partial the index of its step, as a last argument. */
+function number(root: Opcodes, sketch: Sketch[]): void {
+  const indexes = new Map<string, number>();
+  const collect = ({ kind, line, column, index, body, otherwise = [] }: Sketch): void => {
+    if (/escaped|include|dynamic/.test(kind)) indexes.set(`${line}:${column - 1}`, index);
+    for (const step of [...body, ...otherwise]) collect(step);
+  };
+  const mark = ({ opcodes, children }: Opcodes): void => {
+    for (const { opcode, args, loc } of opcodes)
+      if (opcode === "appendEscaped" || opcode === "invokePartial")
+        args.push(indexes.get(`${loc.start.line}:${loc.start.column}`));
+    children.forEach(mark);
+  };
+  sketch.forEach(collect);
+  mark(root);
+}
+
+/** A code generator that hands those indexes on. Subclassing it is Handlebars' own way to extend it. */
+function numbering(Base: Stages["JavaScriptCompiler"]): Stages["JavaScriptCompiler"] {
+  return class Numbering extends Base {
+    readonly compiler = Numbering;
+    #step: unknown;
+
+    appendEscaped(index: number): void {
+      const call = ["container.escapeExpression(", this.popStack(), `, ${index})`];
+      this.pushSource(this.appendToBuffer(call));
+    }
+
+    override invokePartial(...args: unknown[]): void {
+      this.#step = args.at(-1);
+      super.invokePartial(...args);
+      this.#step = undefined;
+    }
+
+    override setupParams(...args: unknown[]): object {
+      const options = super.setupParams(...args);
+      return this.#step === undefined ? options : { ...options, step: `${this.#step}` };
+    }
   };
 }

@@ -1,9 +1,12 @@
 import type Handlebars from "handlebars";
 import { ViewError } from "../../core/errors.js";
+import type { ContextEscaping, Flow } from "../../core/flow.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import { HELPERS, type Provider, type RenderContext, type Template } from "../../core/template.js";
-import { compile } from "./compiler.js";
+import { type Compiled, compile } from "./compiler.js";
 import { Environment, PartialCall, withFiles } from "./environment.js";
+import { type Sketch, sketchOf } from "./flow.js";
+import { SiteTracker, type Specification, stepsOf, type Tracked } from "./sites.js";
 import { parse, trim } from "./syntax.js";
 import { helpersIn, partialsIn } from "./uses.js";
 import { variablesIn, variablesOf, withVariables } from "./variables.js";
@@ -24,6 +27,12 @@ export interface HandlebarsOptions {
    * partial by name: it gets a Handlebars whose `partials` has the files too.
    */
   helpers?: Helpers | ((handlebars: Instance) => Helpers);
+  /**
+   * `byContext`, from "viewhound/escape", escapes each value for the place where it lands. `false`
+   * escapes nothing, for plain text.
+   * @default HTML escaping
+   */
+  escape?: ContextEscaping | false;
   /** As for `Handlebars.compile`. */
   compileOptions?: CompileOptions;
   /**
@@ -53,7 +62,15 @@ export function handlebars(
   const { instance, runtimeOptions } = options ?? {};
   if (!instance?.VM) throw new TypeError('Give the Handlebars to run on as "instance".');
   /** Those of the configured provider that is being called, through whatever wraps this one. */
-  let settings: Settings = { trim: options.trim, compileOptions: options.compileOptions };
+  let settings: Settings = {
+    trim: options.trim,
+    compileOptions:
+      options.escape === false
+        ? { ...options.compileOptions, noEscape: true }
+        : options.compileOptions,
+  };
+  const top = options.escape ? options.escape.top?.(instance.escapeExpression as never) : undefined;
+  const tracker = top && new SiteTracker(top);
   let current: RenderContext | undefined;
   const helpers =
     typeof options.helpers === "function"
@@ -90,27 +107,44 @@ export function handlebars(
     };
   }
 
-  function renderer(specification: () => object, variables: string[] = []): Template["render"] {
+  function templateOf(
+    { evaluate, sketch }: Pick<Compiled, "evaluate" | "sketch">,
+    variables: string[] = [],
+  ): Pick<Template, "render" | "flow"> {
     const { trim, compileOptions } = settings;
-    const environment = new Environment(instance, (text) =>
-      compile(programOf(text), text, instance, compileOptions).evaluate(),
-    );
+    const revive = (own: Sketch[] = []): Tracked => stepsOf(own, compileOptions?.strict);
+    const tracked = (specification: object, steps: Tracked): object =>
+      tracker?.track(specification as Specification, steps, () => environment.context?.link) ??
+      specification;
+    const environment: Environment = new Environment(instance, (text) => {
+      const compiled = compile(programOf(text), text, instance, compileOptions, !!tracker);
+      return tracked(compiled.evaluate(), revive(compiled.sketch));
+    });
+    const own = revive(sketch);
     let template: Handlebars.TemplateDelegate | undefined;
-    return (data, context, carried) => {
+    const render: Template["render"] = (data, context, carried) => {
       const outer = [current, environment.context] as const;
       current = context;
       environment.context = context;
       try {
-        template ??= environment.template(specification());
+        template ??= environment.template(tracked(evaluate(), own));
         const call = carried instanceof PartialCall ? carried.options : undefined;
         // A helper that calls a partial hands on no helpers.
         const given = call?.partial ? call : { ...optionsFor(context), ...call };
-        const html = template(data, withVariables(given, variables, context.globals));
+        const run = (): string =>
+          (template as Handlebars.TemplateDelegate)(
+            data,
+            withVariables(given, variables, context.globals),
+          );
+        const html = tracker && !call?.partial ? tracker.apart(run) : run();
         return trim && !carried ? html.trim() : html;
       } finally {
         [current, environment.context] = outer;
       }
     };
+    return tracker
+      ? { render, flow: () => ({ steps: own.steps, escape: options.escape }) }
+      : { render };
   }
 
   function under<Result>(own: Settings, work: () => Result): Result {
@@ -141,7 +175,8 @@ export function handlebars(
     compile(text: string, _name: string, limits = DEFAULT_LIMITS): Template {
       const program = programOf(text, limits.depth);
       if (settings.trim) trim(program);
-      const compiled = compile(program, text, instance, settings.compileOptions);
+      const compiled = compile(program, text, instance, settings.compileOptions, !!tracker);
+      const { trim: trims, compileOptions } = settings;
       const names = partialsIn(program, registered);
       const uses = names.uses.filter(({ name }) => !Object.hasOwn(instance.partials, name));
       const namesOf = (some: typeof uses): string[] => [...new Set(some.map(({ name }) => name))];
@@ -170,14 +205,27 @@ export function handlebars(
             .filter(({ name, hasFallback }) => name === partial && !hasFallback)
             .map(({ line, column }) => ({ line, column })),
         precompile: compiled.code,
-        render: renderer(compiled.evaluate, variablesIn(text)),
+        // Parsed anew, as only `viewhound check` asks a template that has no sketch.
+        flow(): Flow {
+          const again = programOf(text, limits.depth);
+          if (trims) trim(again);
+          const sketch = sketchOf(instance.parse(again as never, compileOptions), true);
+          return { steps: stepsOf(sketch).steps, escape: options.escape };
+        },
+        ...templateOf(compiled, variablesIn(text)),
       };
     },
 
-    precompiled: (specification, partials = []) => ({
-      partials,
-      render: renderer(() => specification),
-    }),
+    precompiled(specification, partials = []): Template {
+      const { sketch } = specification as Specification;
+      if (tracker && !sketch) {
+        throw new ViewError(
+          "load-failed",
+          "it was precompiled without byContext. Have the Vite plugin precompile it, with this provider in the configuration.",
+        );
+      }
+      return { partials, ...templateOf({ evaluate: () => specification, sketch }) };
+    },
   };
   return provider;
 }

@@ -17,6 +17,9 @@ export interface SyntaxNode {
   params?: SyntaxNode[];
   hash?: { pairs: { value: SyntaxNode }[] };
   original?: unknown;
+  value?: unknown;
+  escaped?: boolean;
+  indent?: string;
   loc: hbs.AST.SourceLocation;
 }
 
@@ -80,8 +83,10 @@ export function helpersIn(root: hbs.AST.Program): { name: string; line: number; 
   }));
 }
 
+export function isInline({ type, path }: SyntaxNode): boolean {
+  return type === "DecoratorBlock" && path?.original === "inline";
+}
+
 function inlineIn(program: SyntaxNode | undefined): string[] {
-  return (program?.body ?? [])
-    .filter(({ type, path }) => type === "DecoratorBlock" && path?.original === "inline")
-    .map(({ params }) => `${params?.[0]?.original}`);
+  return (program?.body ?? []).filter(isInline).map(({ params }) => `${params?.[0]?.original}`);
 }

@@ -1,3 +1,4 @@
+import type { Site, Sites } from "../../core/flow.js";
 import type { RenderContext } from "../../core/template.js";
 import type { Output } from "./output.js";
 import type { Program, Step } from "./steps.js";
@@ -11,6 +12,8 @@ const NO_TEXTS: string[] = [];
 export interface Settings {
   delimiters: Delimiters;
   escape: ((value: unknown) => string) | undefined;
+  /** Where a view starts, if values are escaped by context. */
+  top: Site | undefined;
   parsesLambdas: boolean;
 }
 
@@ -39,9 +42,13 @@ export class Frame implements Origin {
   /** The texts of the program's steps with that indentation, as far as they have been needed. */
   texts = NO_TEXTS;
   program: Program | undefined = undefined;
+  /** The tag that it renders in place of, and those of its program, if values are escaped by context. */
+  readonly site: Site | undefined;
+  sites: Sites | undefined = undefined;
   #inner: Frame[] | undefined;
 
-  constructor({ context, settings, inheritance }: Origin, output: Output) {
+  constructor({ context, settings, inheritance }: Origin, output: Output, site?: Site) {
+    this.site = site;
     this.context = context;
     this.settings = settings;
     this.inheritance = inheritance;
@@ -58,8 +65,8 @@ export class Frame implements Origin {
   }
 
   /** The frame of an override, which has the partials and blocks of the file that it stands in. */
-  override({ expansion }: Step, child: Frame): Frame {
-    const frame = new Frame(child, this.output);
+  override({ index, expansion }: Step, child: Frame): Frame {
+    const frame = new Frame(child, this.output, this.sites?.[index]);
     frame.indent = this.indent + expansion.indent;
     frame.indentsFirstLine = expansion.indentsFirstLine;
     return frame;
@@ -69,6 +76,8 @@ export class Frame implements Origin {
     const { indented, maxIndentations } = program;
     const key = this.indentsFirstLine || !this.indent ? this.indent : `-${this.indent}`;
     const known = key ? indented.get(key) : program.texts;
+    const { top } = this.settings;
+    this.sites = top && (this.site ?? top).enter(program.steps, this.context.link);
     this.program = program;
     this.texts = known ?? [];
     this.#inner = undefined;
@@ -85,7 +94,7 @@ export class Frame implements Origin {
 
   #makeInner({ index, kind, expansion }: Step): Frame {
     const { indent, inherits, indentsFirstLine, overrides } = expansion;
-    const frame = new Frame(this, this.output);
+    const frame = new Frame(this, this.output, this.sites?.[index]);
     const adds = inherits === "first-line" ? this.indentsFirstLine : inherits;
     frame.indent = adds ? this.indent + indent : indent;
     frame.indentsFirstLine = indentsFirstLine;

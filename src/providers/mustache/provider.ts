@@ -1,4 +1,6 @@
 import { positionOf } from "../../core/errors.js";
+import { escapeHtml } from "../../core/escape.js";
+import type { ContextEscaping } from "../../core/flow.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Provider, RenderContext, Template } from "../../core/template.js";
 import { Frame, type Settings } from "./frame.js";
@@ -13,8 +15,12 @@ export interface RenderingOptions {
    * @default ["{{", "}}"]
    */
   delimiters?: readonly [open: string, close: string];
-  /** Replaces the HTML escaping of `{{name}}`. It gets the value as it is, not as a string. */
-  escape?(value: unknown): string;
+  /**
+   * Replaces the HTML escaping of `{{name}}`. `byContext`, from "viewhound/escape", escapes each
+   * value for the place where it lands, and `false` escapes nothing, for plain text. A function gets
+   * the value as it is, not as a string.
+   */
+  escape?: { of(value: unknown): string }["of"] | ContextEscaping | false;
   /**
    * With `"spec"`, a string that a function in the data returns is rendered as a template. Such a
    * function must then never return users' text.
@@ -28,10 +34,11 @@ export const INSPECTOR: unique symbol = /* @__PURE__ */ Symbol.for("viewhound.in
 
 /** Apart from `mustache()`, so that a page with the defaults has no strict mode to carry. */
 export function mustacheWith(options: RenderingOptions = {}, inspector?: Inspector): Provider {
-  const { delimiters = ["{{", "}}"] } = options;
+  const { delimiters = ["{{", "}}"], escape: escaping } = options;
   const settings: Settings = {
     delimiters,
-    escape: options.escape,
+    escape: typeof escaping === "function" ? escaping : escaping === false ? String : undefined,
+    top: typeof escaping === "object" ? escaping?.top(escapeHtml) : undefined,
     parsesLambdas: options.lambdas === "spec",
   };
 
@@ -45,6 +52,7 @@ export function mustacheWith(options: RenderingOptions = {}, inspector?: Inspect
           .filter(({ kind }) => kind === "include")
           .map(({ name }) => name),
         outline: () => parse(text, delimiters, limits.depth),
+        flow: () => ({ steps: program.steps, escape: escaping }),
         locate: (partial) =>
           includes
             .filter(({ name }) => name === partial)

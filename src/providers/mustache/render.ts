@@ -1,4 +1,5 @@
 import { escapeHtml } from "../../core/escape.js";
+import type { Site } from "../../core/flow.js";
 import { isGuard } from "../../core/globals.js";
 import { CHUNK_LENGTH } from "../../core/strings.js";
 import { Frame, type Inheritance, type Origin } from "./frame.js";
@@ -9,9 +10,9 @@ import { compile, type Program, type Step } from "./steps.js";
 import type { Delimiters } from "./tags.js";
 
 /** Renders a program into a string of its own. */
-export function render(program: Program, scope: Scope, origin: Origin): string {
+export function render(program: Program, scope: Scope, origin: Origin, site?: Site): string {
   const output = new Output(scope, origin.context);
-  return output.finish(enter(program, scope, new Frame(origin, output), ""));
+  return output.finish(enter(program, scope, new Frame(origin, output, site), ""));
 }
 
 /** Appends a program's HTML to `html`, the text since the last flush. */
@@ -21,7 +22,7 @@ export function enter(program: Program, scope: Scope, frame: Frame, html: string
 }
 
 function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
-  const { texts } = frame;
+  const { texts, sites } = frame;
   for (let i = 0; i < steps.length; i++) {
     const step = steps[i] as Step;
     html += texts[step.index] ?? frame.indented(step);
@@ -39,7 +40,7 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
     } else {
       let value = lookUp(step.path, scope);
       if (typeof value === "string" && kind === "escaped" && frame.settings.escape === undefined) {
-        html += escapeHtml(value);
+        html += sites === undefined ? escapeHtml(value) : (sites[step.index] as Site).escape(value);
         continue;
       }
       if (kind === "section" && mayBeGuard(step, frame))
@@ -53,6 +54,8 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
           html = run(step.body, scope, frame, html);
       } else if (kind === "dynamic") {
         if (value || value === 0) html = include(step, `${value}`, scope, frame, html);
+      } else if (kind === "escaped" && sites !== undefined) {
+        html += (sites[step.index] as Site).escape(value);
       } else if (value !== undefined && value !== null) {
         html += kind === "raw" ? value : escaped(value, frame);
       }
@@ -78,7 +81,10 @@ function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: s
     }
     return html;
   }
-  if (typeof value === "function") return html + (apply(value as Lambda, step, scope, frame) ?? "");
+  if (typeof value === "function") {
+    const result = apply(value as Lambda, step, scope, frame) ?? "";
+    return html + (frame.sites?.[step.index]?.confine(`${result}`) ?? result);
+  }
   return run(step.body, value === true ? scope : innerScope(value, scope), frame, html);
 }
 
@@ -140,10 +146,10 @@ function sectionText({ section }: Step, { indent }: Frame): string | undefined {
 function renderText(
   text: string,
   delimiters: Delimiters,
-  { section }: Step,
+  { index, section }: Step,
   scope: Scope,
   frame: Frame,
 ): string {
   const { program } = compile(text, delimiters, frame.context.limits.depth, section?.checkFor);
-  return render(program, scope, frame);
+  return render(program, scope, frame, frame.sites?.[index]);
 }

@@ -1,3 +1,5 @@
+import { positionOf } from "../../core/errors.js";
+import type { FlowStep } from "../../core/flow.js";
 import { type Path, pathOf, type Scope } from "./lookup.js";
 import { parse, type TagTree } from "./parse.js";
 import type { Delimiters, Tag } from "./tags.js";
@@ -27,7 +29,11 @@ const KINDS = new Map<string, Kind>([
 ]);
 
 /** Is shown the values of one tag, but for those that plainly are text. */
-export type Check = (value: unknown, scope: Scope, globals: object | undefined) => void;
+export interface Check {
+  (value: unknown, scope: Scope, globals: object | undefined): void;
+  /** Is told of a value that escaping by context has made inert. */
+  refused(reason: string): void;
+}
 /** A tag in the text that a lambda renders stands `within` that lambda's section. */
 type CheckFor = (tag: Tag, path: Path, within?: TagTree) => Check;
 export type Inspector = (text: string, name: string) => CheckFor;
@@ -44,7 +50,7 @@ const NO_EXPANSION: Expansion = {
 const KEPT_LENGTH = 262_144;
 
 /** A text and the tag after it. All steps have one shape, which keeps the render loop fast. */
-export class Step {
+export class Step implements FlowStep {
   /** Its place among all steps of its program. */
   readonly index: number;
   /** The text, cut wherever an indentation would go. */
@@ -62,7 +68,12 @@ export class Step {
   /** How an include or a block indents what it expands to. */
   expansion = NO_EXPANSION;
 
-  constructor(index: number, lines: string[], { sigil, name }: Tag) {
+  readonly #source: string;
+  readonly #start: number;
+
+  constructor(index: number, lines: string[], { sigil, name, start }: Tag, source: string) {
+    this.#source = source;
+    this.#start = start;
     const kind = KINDS.get(sigil) ?? "text";
     const isDynamic = kind === "include" && name[0] === "*";
     this.index = index;
@@ -71,6 +82,10 @@ export class Step {
     this.name = isDynamic ? name.slice(1).trim() : name;
     this.path = this.kind === "text" || this.kind === "include" ? NO_PATH : pathOf(this.name);
     this.isGuard = name.endsWith("safeUrl");
+  }
+
+  place(): { line: number; column: number } {
+    return positionOf(this.#source, this.#start);
   }
 }
 
@@ -108,7 +123,7 @@ export function compile(
       const steps: Step[] = [];
       for (const tag of [...tags, { sigil: "/", name: "", start: end, end, delimiters }]) {
         const placement = placements[index] as Placement;
-        const step = new Step(index++, placement.lines, tag);
+        const step = new Step(index++, placement.lines, tag, text);
         complete(step, tag, placement, stepsOf);
         if (step.kind !== "text" || step.lines[0] || step.lines.length > 1) steps.push(step);
       }

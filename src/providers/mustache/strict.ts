@@ -28,16 +28,21 @@ export function refuse({ view, reason, line, column, isDoubt }: Finding): void {
 
 /** Tells of each value that no scope has, each promise, and each helper that the data hides. */
 export function inspector(tell: (finding: Finding) => void): Inspector {
-  return (text, view) => (tag, path, within) => (value, scope, globals) => {
+  return (text, view) => (tag, path, within) => {
     const { sigil, name } = tag;
-    // Without its global, that section would empty a link in silence.
-    const isNeeded = sigil === "" || sigil === "&" || name === "safeUrl";
-    const fault =
-      value === undefined ? absence(name, path, scope, isNeeded) : promiseIn(name, value);
-    const reason = fault ?? (sigil === "#" ? hiding(name, path, scope, globals) : undefined);
-    if (!reason) return;
-    const { start } = within ? (twinIn(within, tag) ?? within) : tag;
-    tell({ view, reason, isDoubt: !fault, ...positionOf(text, start) });
+    const report = (reason: string, isDoubt = false): void => {
+      const { start } = within ? (twinIn(within, tag) ?? within) : tag;
+      tell({ view, reason, isDoubt, ...positionOf(text, start) });
+    };
+    const check = (value: unknown, scope: Scope, globals: object | undefined): void => {
+      // Without its global, that section would empty a link in silence.
+      const isNeeded = sigil === "" || sigil === "&" || name === "safeUrl";
+      const fault =
+        value === undefined ? absence(name, path, scope, isNeeded) : promiseIn(name, value);
+      const reason = fault ?? (sigil === "#" ? hiding(name, path, scope, globals) : undefined);
+      if (reason) report(reason, !fault);
+    };
+    return Object.assign(check, { refused: report });
   };
 }
 
