@@ -2,6 +2,7 @@
 import { defineBrowserProvider } from "@vitest/browser";
 import { defineConfig } from "vitest/config";
 import { DRIVERS } from "./scripts/drivers.js";
+import { BROWSER_PACKAGES } from "./vitest.config.js";
 
 const provider = defineBrowserProvider({
   name: "system",
@@ -21,7 +22,7 @@ const provider = defineBrowserProvider({
 });
 
 export default defineConfig({
-  optimizeDeps: { include: ["ky", "fast-check"] },
+  optimizeDeps: { include: BROWSER_PACKAGES },
   test: {
     include: ["test/{dom,engine}/*.browser.test.js"],
     testTimeout: 120_000,

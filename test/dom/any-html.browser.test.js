@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { morph } from "../../src/dom/morph.js";
 import { patch } from "../../src/dom/patch.js";
 import { mount } from "../support/dom.js";
-import { describeTree, nodesIn, SEQUENCES } from "../support/markup.js";
+import { describeTree, nodesIn, SEQUENCES, WORDED } from "../support/markup.js";
 import { engineOf } from "../support/views.js";
 
 const RUNS = { seed: 1, numRuns: 150 };
@@ -90,6 +90,52 @@ test("whatever a script does between patches, nothing throws and what the view c
     RUNS,
   );
 });
+
+test.each([
+  ["short", ""],
+  ["long", ` lang=${"x".repeat(1000)}`],
+])(
+  "whatever a script makes of the nodes of a %s view, each text shows once, until it is removed",
+  (_, padding) => {
+    const root = mount();
+    const font = (text) => Object.assign(document.createElement("font"), { textContent: text });
+    const acts = {
+      replace: (node) => node.nodeType !== 1 && node.replaceWith(font(node.data)),
+      copy: (node) => node.nodeType === 1 && node.replaceWith(node.cloneNode(true)),
+      split: (node) => node.length > 2 && node.splitText(2),
+      mark(node) {
+        if (!(node.length > 2)) return;
+        const middle = node.splitText(1);
+        middle.splitText(1);
+        middle.replaceWith(font(middle.data));
+      },
+      wrap: (node) =>
+        node.parentNode.insertBefore(document.createElement("ins"), node).append(node),
+      normalize: (node) => node.parentNode.normalize(),
+      reorder: (node) => node.localName === "section" && node.parentNode.append(node),
+    };
+    const meddling = fc.array(fc.tuple(fc.constantFrom(...Object.keys(acts)), fc.nat()), {
+      maxLength: 3,
+    });
+    const wordsIn = (text) => [...text.replace(/[^\u4e00-\u9fff]/g, "")].sort().join("");
+    const check = (sequence, scripts) => {
+      const target = document.createElement("div");
+      root.replaceChildren(target);
+      sequence.forEach((html, step) => {
+        show(html.replaceAll("<div", `<div${padding}`), target, patch);
+        expect(wordsIn(target.textContent)).toBe(wordsIn(html));
+        for (const [act, index] of scripts[step]) {
+          const nodes = nodesIn(target);
+          if (nodes.length > 0) acts[act](nodes[index % nodes.length]);
+        }
+      });
+    };
+    fc.assert(fc.property(WORDED, fc.array(meddling, { minLength: 6, maxLength: 6 }), check), {
+      ...RUNS,
+      numRuns: 300,
+    });
+  },
+);
 
 test.each([
   ["text that leaves a table", "a<table>b</table>", "a<table></table>"],

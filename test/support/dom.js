@@ -25,3 +25,17 @@ export async function started(html, options) {
   await page.app.start();
   return page;
 }
+
+/**
+ * An empty page of its own with these scripts, so that what a library installs stays there.
+ * Gives its window, and an element in its body.
+ */
+export function frameWith(...sources) {
+  const { contentWindow: window } = mount("<iframe></iframe>").firstChild;
+  const { document } = window;
+  document.write("<!doctype html><body><main></main>");
+  document.close();
+  for (const text of sources)
+    document.head.append(Object.assign(document.createElement("script"), { text }));
+  return { window, root: document.querySelector("main") };
+}

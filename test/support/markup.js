@@ -55,9 +55,10 @@ const listsIn = (trees) => [
 /** Sequences of HTML in which each is the last with a few edits, as the renders of a view are. */
 function sequencesOf(names, leaves, attributes = ATTRIBUTES) {
   return drawn(({ below, pick }) => {
+    const leaf = () => (typeof leaves === "function" ? leaves(below) : pick(leaves));
     const trees = (depth) => Array.from({ length: below(5) }, () => tree(depth));
     const tree = (depth) =>
-      below(4) < depth + 1 ? pick(leaves) : [pick(names), pick(attributes), trees(depth + 1)];
+      below(4) < depth + 1 ? leaf() : [pick(names), pick(attributes), trees(depth + 1)];
     const root = trees(0);
     const insert = (node) => {
       const list = pick(listsIn(root));
@@ -92,6 +93,13 @@ export const SEQUENCES = {
     LONG_ATTRIBUTES,
   ),
 };
+
+/** The same, with texts that have hardly a character in common. */
+export const WORDED = sequencesOf(
+  ["div", "section"],
+  (below) => String.fromCharCode(...[0, 1, 2].map(() => 0x4e00 + below(20_000))),
+  ["", "", "", " id=a", " id=b", " data-morph-key=1", " data-morph-key=2", " class=x"],
+);
 
 /** Each node below one, in the order of the document. */
 export const nodesIn = (node) =>

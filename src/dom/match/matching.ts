@@ -29,8 +29,11 @@ export class Matching {
   readonly leftovers = new Set<number>();
   readonly #before: Markup[];
   readonly #after: Markup[];
+  readonly #positions: number[] | undefined;
 
-  constructor(before: Markup[], after: Markup[]) {
+  /** `positions` says where the old siblings stand in the page, if a script has been at work. */
+  constructor(before: Markup[], after: Markup[], positions?: number[]) {
+    this.#positions = positions;
     this.#before = before;
     this.#after = after;
     const sources = new Array(after.length).fill(-1);
@@ -95,7 +98,12 @@ export class Matching {
     if (this.#unpaired(group)[1].length === 0) return;
     for (const peers of this.#groups(group, ({ gist }) => gist)) pairIfAlone(peers);
 
-    const [olds, nexts] = this.#unpaired(group);
+    const [unpaired, nexts] = this.#unpaired(group);
+    // After a drag, the view most likely follows the page, though it numbers its rows anew.
+    const placeOf = (old: number): number => this.#positions?.[old] ?? old;
+    const olds = unpaired
+      .filter((old) => placeOf(old) >= 0)
+      .sort((a, b) => placeOf(a) - placeOf(b));
     if (olds.length === 0 || nexts.length === 0) return;
     const paired = group[0].filter((old) => !this.leftovers.has(old)).slice(0, 2);
     const markupOf = (indexes: number[]): Markup[] => indexes.map((old) => this.#old(old));
@@ -169,7 +177,7 @@ export function isNamed({ identity: { id, key } }: Markup): boolean {
   return !!(id || key);
 }
 
-function kindOf({ identity }: Markup): string {
+export function kindOf({ identity }: Markup): string {
   return identity.kind;
 }
 

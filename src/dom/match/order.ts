@@ -31,3 +31,33 @@ export function stayers(positions: readonly number[], weights: readonly number[]
   for (let run = bestBefore(size); run; run = run.before) staying.add(run.index);
   return staying;
 }
+
+/** A position of -1 does not count. */
+export function isAscending(positions: readonly number[]): boolean {
+  let last = -1;
+  for (const position of positions) {
+    if (position >= 0 && position < last) return false;
+    last = Math.max(last, position);
+  }
+  return true;
+}
+
+/**
+ * The indexes in the order of their positions. A new item goes after the one before it, and on past
+ * all others that it follows, so one that is added at an end goes to that end. Drag and drop leaves
+ * white space behind, so a blank item says nothing.
+ */
+export function scriptsOrder(positions: readonly number[], isBlank: boolean[]): number[] {
+  const marks = positions.map((position, index) => (isBlank[index] ? -1 : position));
+  let previous = -1;
+  let limit: number | undefined;
+  const ranks = positions.map((position, index) => {
+    if (marks[index] !== -1) [previous, limit] = [position, undefined];
+    if (position >= 0) return position;
+    limit ??= marks
+      .slice(index)
+      .reduce((low, mark) => (mark > previous && mark < low ? mark : low), Infinity);
+    return limit - 0.5;
+  });
+  return [...ranks.keys()].sort((a, b) => (ranks[a] as number) - (ranks[b] as number));
+}

@@ -22,7 +22,8 @@ export class Ownership {
 
   /** The children of the target that a view's are matched with. */
   topChildren(last: Shown[] | undefined): Shown[] {
-    return last && !isEmptied(this.target, last) ? last : this.#adopt(this.target);
+    const isEmptied = last?.length && last.every(({ node }) => isLost(node, this.target));
+    return last && !isEmptied ? last : this.#adopt(this.target);
   }
 
   /** The same for an element that changes; `undefined` if its content is to stay. */
@@ -30,12 +31,7 @@ export class Ownership {
     if (after.has("data-morph-skip") || this.#isTypedIn(before)) return undefined;
     const { node, children } = before;
     if (before instanceof Found) return this.#isModules(node) ? undefined : children;
-    const isRewritten =
-      !children ||
-      lastWrites.has(node) ||
-      after.has("contenteditable") ||
-      (isEmptied(node, children) && native(node).firstChild);
-    if (!isRewritten) return children;
+    if (children && !lastWrites.has(node) && !after.has("contenteditable")) return children;
     return before.markup.hasChildrenOf(after) ? undefined : this.#adopt(node);
   }
 
@@ -62,8 +58,4 @@ export class Ownership {
       this.isPatch && lastWrites.has(node) && native(node as Element).closest("[data-modules]");
     return !!owner && owner !== this.target && native(this.target).contains(owner);
   }
-}
-
-function isEmptied(parent: Node, children: Shown[]): boolean {
-  return children.length > 0 && children.every(({ node }) => isLost(node, parent));
 }

@@ -1,15 +1,17 @@
 import { native } from "../../core/elements.js";
-import { Matching, SAME_WEIGHT } from "../match/matching.js";
 import { Movers, ownerIn, type Stray } from "../match/movers.js";
 import { note, Shown } from "../match/shown.js";
+import { matchSiblings } from "../match/siblings.js";
+import { StandIns } from "../match/stand-ins.js";
 import { isLost } from "../nodes.js";
 import type { Markup } from "../read/markup.js";
 import type { Reading } from "../read/reading.js";
 import { lastWrites } from "../writes.js";
-import { misplaced, place } from "./arrangement.js";
+import { place } from "./arrangement.js";
 import { Changes } from "./changes.js";
 import { updateElement } from "./element.js";
 import type { Ownership } from "./ownership.js";
+import { updateText } from "./text.js";
 
 interface Newcomer extends Stray<Markup> {
   /** The list that waits for it, and where. */
@@ -32,6 +34,7 @@ export class Plan {
   readonly added: Node[] = [];
   readonly #ownership: Ownership;
   readonly #nodeFor: Reading["nodeFor"];
+  readonly #standIns = new StandIns();
   readonly #gone: Stray<Shown>[] = [];
   readonly #come: Newcomer[] = [];
 
@@ -54,9 +57,7 @@ export class Plan {
     const { node } = before;
     const { steps } = this.changes;
     if (!after.isElement) {
-      steps.push(() => {
-        node.nodeValue = after.text;
-      });
+      steps.push(() => updateText(node as Text, after.text));
       return new Shown(after, node);
     }
     const olds = this.#ownership.oldChildren(before, after);
@@ -77,50 +78,50 @@ export class Plan {
   #updateChildren(olds: Shown[], parent: Shown, owner: string): void {
     const { target, focused } = this.#ownership;
     const { leaving, moving, steps, rescues } = this.changes;
+    const standIns = this.#standIns;
     const children = parent.children as Shown[];
     const news = parent.markup.children;
-    const { sources, weights, leftovers } = new Matching(
-      olds.map(({ markup }) => markup),
-      news,
-    );
-    for (const old of leftovers) {
-      const part = olds[old] as Shown;
+    const siblings = matchSiblings(parent.node, olds, news, { target, focused, standIns });
+    for (const part of siblings.gone) {
       this.#gone.push({ part, owner });
-      leaving.add(part.node);
+      for (const node of standIns.nodesOf(part)) leaving.add(node);
     }
 
-    const due = new Set(misplaced(parent.node, olds, sources, weights, focused));
-    const put = (indexes: Set<number>): void =>
-      place(
-        parent.node,
-        children.map(({ node }) => node),
-        indexes,
-      );
-    steps.push(() => due.size > 0 && put(due));
+    const nodesAt = (index: number): Node[] => standIns.nodesOf(children[index] as Shown);
+    const put = (indexes: number[]): void => {
+      const order = (siblings.order ?? [...news.keys()]).flatMap(nodesAt);
+      place(parent.node, order, new Set(indexes.flatMap(nodesAt)));
+    };
+    const due = [...siblings.moving];
+    const changed: number[] = [];
+    steps.push(() => due.length > 0 && put(due));
+    // What the view changed must show, even if a script has taken it out of the page.
+    rescues.push(() => {
+      const lost = changed.filter((index) => isLost(nodesAt(index)[0] as Node, target));
+      if (lost.length > 0) put(lost);
+    });
 
     children.length = news.length;
     news.forEach((markup, index) => {
-      const old = olds[sources[index] as number];
+      const old = siblings.kept[index];
       if (!old) {
         this.#come.push({ part: markup, owner, siblings: children, index });
-        due.add(index);
-        return;
-      }
-      if (due.has(index)) moving.push(old.node);
-      if (weights[index] === SAME_WEIGHT || old.markup.equals(markup)) {
+        due.push(index);
+      } else if (siblings.isSame[index]) {
         children[index] = this.#keep(old, markup);
-        return;
+      } else {
+        changed.push(index);
+        children[index] = this.#update(old, markup, owner);
       }
-      // What the view changed must show, even if a script has taken it out of the page.
-      rescues.push(() => isLost((children[index] as Shown).node, target) && put(new Set([index])));
-      children[index] = this.#update(old, markup, owner);
     });
+    for (const index of siblings.moving) moving.push(...nodesAt(index));
   }
 
   #create({ part: markup, owner }: Stray<Markup>, { origins, holders }: Movers): Shown {
-    const [old] = origins.get(markup) ?? [];
-    if (old) {
-      this.changes.moving.push(old.node);
+    const [old, oldParent] = origins.get(markup) ?? [];
+    if (old && !isLost(old.node, this.#ownership.target)) {
+      if (oldParent) this.#standIns.survey(oldParent.node, oldParent.children as Shown[]);
+      this.changes.moving.push(...this.#standIns.nodesOf(old));
       return old.markup.equals(markup) ? this.#keep(old, markup) : this.#update(old, markup, owner);
     }
     const isHolder = holders.has(markup);

@@ -1,0 +1,9 @@
+/** Replaces only what differs, so that a selection, a caret or a highlight in the rest stays. */
+export function updateText(node: CharacterData, text: string): void {
+  const { data } = node;
+  const most = Math.min(data.length, text.length);
+  let [head, tail] = [0, 0];
+  while (head < most && data[head] === text[head]) head++;
+  while (head + tail < most && data.at(-1 - tail) === text.at(-1 - tail)) tail++;
+  node.replaceData(head, data.length - head - tail, text.slice(head, text.length - tail));
+}
