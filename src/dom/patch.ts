@@ -4,11 +4,9 @@ import { Shown } from "./match/shown.js";
 import { matchesIn } from "./nodes.js";
 import type { Html } from "./parse.js";
 import { type Reading, readHtml, readNodes } from "./read/reading.js";
-import { holdEdits } from "./write/edits.js";
 import { Ownership } from "./write/ownership.js";
 import { Plan } from "./write/plan.js";
-import { dropOutdated } from "./write/renewal.js";
-import { htmlWriters, lastWrites } from "./writes.js";
+import { htmlWriters, lastWrites, outdated } from "./writes.js";
 
 /** What a target remembers of its last patch. */
 interface Memory {
@@ -32,26 +30,24 @@ htmlWriters.set(patch, (target: Container, html: Html): void => {
 });
 
 function recall(target: Container): Memory | undefined {
-  dropOutdated(target);
+  if (outdated.has(target)) return undefined;
   const last = lastWrites.get(target) as Memory | null | undefined;
   // Another copy of viewhound may have patched there.
   return last?.shown instanceof Shown ? last : undefined;
 }
 
 function show(target: Container, reading: Reading, last: Memory | undefined): void {
-  const ownership = new Ownership(target, { isPatch: true });
+  const ownership = new Ownership(target, reading.markup, { isPatch: true });
   const plan = new Plan(ownership, reading, last?.shown);
-  const settleFields = holdEdits(ownership, plan.changed);
   const autofocused = (): HTMLElement[] =>
     plan.added.length > 0 ? matchesIn(target, "[autofocus]") : [];
-  const known = new Set([...autofocused(), ...plan.changed.keys()]);
+  const known = new Set([...autofocused(), ...plan.changed]);
 
   const memory: Memory = { html: reading.html, shown: plan.result };
   lastWrites.set(target, memory);
-  plan.changes.apply(target);
+  plan.apply();
   // A listener may have rendered into the target meanwhile.
   if (lastWrites.get(target) !== memory) lastWrites.set(target, null);
-  settleFields();
   const fresh = autofocused().find((element) => !known.has(element));
   if (fresh) native(fresh).focus();
 }

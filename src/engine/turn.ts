@@ -56,7 +56,14 @@ export class Turn {
   wait(): void {
     const target = native(this.target);
     const unmark = markBusy(elementOf(this.target));
-    const note = (event: Event): unknown => this.#edits.add(event.target);
+    // The event that calls for the render is no later edit, nor is the tick that its click makes.
+    const cause = globalThis.event;
+    let clicked = cause?.type === "click" ? (cause.target as HTMLInputElement) : undefined;
+    const note = (event: Event): void => {
+      const isTick = event.target === clicked && /checkbox|radio/.test(clicked.type);
+      clicked = undefined;
+      if (event !== cause && !isTick) this.#edits.add(event.target);
+    };
     target.addEventListener("input", note, true);
     countWaiting(1);
     this.#stopWaiting = (): void => {

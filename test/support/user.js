@@ -6,6 +6,7 @@ const byKeyboard = {
     element.focus();
     await commands.press([...text]);
   },
+  press: (text) => commands.press([...text]),
   tab: () => commands.press(["Tab"]),
   click(element) {
     element.focus();
@@ -17,4 +18,6 @@ const byKeyboard = {
   },
 };
 
-export const user = server.provider === "playwright" ? userEvent : byKeyboard;
+/** `press` types into whatever has the focus. */
+export const user =
+  server.provider === "playwright" ? { ...userEvent, press: userEvent.keyboard } : byKeyboard;

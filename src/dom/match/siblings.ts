@@ -12,6 +12,8 @@ export interface Setting {
   target: Node;
   focused: Node | undefined;
   standIns: StandIns;
+  /** Whether a child counts as changed, whatever it was. */
+  isSync(markup: Markup): boolean;
 }
 
 /** What becomes of the children of one element. Each number is the index of a new child. */
@@ -31,8 +33,9 @@ export function matchSiblings(
   parent: Node,
   olds: Shown[],
   news: Markup[],
-  { target, focused, standIns }: Setting,
+  setting: Setting,
 ): Siblings {
+  const { target, focused, standIns } = setting;
   const survey = standIns.survey(parent, olds);
   const { sources, weights, leftovers } = new Matching(
     olds.map(({ markup }) => markup),
@@ -41,7 +44,10 @@ export function matchSiblings(
   );
   const kept = sources.map((old) => (old < 0 ? undefined : olds[old]));
   const isSame = news.map(
-    (markup, i) => !!kept[i] && (weights[i] === SAME_WEIGHT || kept[i].markup.equals(markup)),
+    (markup, i) =>
+      !!kept[i] &&
+      !setting.isSync(markup) &&
+      (weights[i] === SAME_WEIGHT || kept[i].markup.equals(markup)),
   );
   const siblings: Siblings = {
     kept,

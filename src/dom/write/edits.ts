@@ -1,45 +1,62 @@
 import { native } from "../../core/elements.js";
-import { FIELDS } from "../nodes.js";
-import { recentEdits } from "../writes.js";
-import { declaredIn, type Field, hasText, holdField, isEdited, resetField } from "./fields.js";
+import { owe } from "./debts.js";
+import {
+  declaredIn,
+  type Field,
+  fieldsIn,
+  hasText,
+  holdField,
+  isEdited,
+  isField,
+  resetField,
+} from "./fields.js";
 import type { Ownership } from "./ownership.js";
 
 /**
- * Notes what the user has done to the fields before a patch. The returned function settles each
- * field afterwards: it shows the view's value if that changed, unless the user's is newer.
+ * Notes what the user has done to the fields before a write. The returned function settles each
+ * field afterwards: it shows the view's value, or the user's.
  */
-export function holdEdits(
-  { target, focused, adopted }: Ownership,
-  changed: Map<Node, Element>,
-): () => void {
-  const fieldsAmong = (nodes: Iterable<unknown>): Field[] =>
-    ([...nodes] as Field[]).filter((node) => native(node).matches?.(FIELDS));
-  const found = adopted.flatMap((node) => [
-    node,
-    ...native(node as Element).querySelectorAll(FIELDS),
-  ]);
-  const users = new Set([
-    ...fieldsAmong(recentEdits.get(target) ?? []),
-    ...fieldsAmong(found).filter(isEdited),
-  ]);
+export function holdEdits(ownership: Ownership, changed: Node[]): () => void {
+  const { target, focused, edited, due, isPatch } = ownership;
+  /** These follow the view whether or not it has changed. */
+  const bound = new Set((isPatch ? ownership.synced : [target]).flatMap(fieldsIn));
+  /** For these there is no last view that could have changed. */
+  const adopted = new Set(isPatch ? ownership.adopted.flatMap(fieldsIn).filter(isEdited) : []);
+  // An editor such as Trix keeps its text in the hidden field that it names.
+  const backers = ([focused, ...edited] as Element[])
+    .filter((editor) => ownership.isNewer(editor) || (editor && ownership.isTyping(editor)))
+    .map((editor) => native(editor).getAttribute?.("input"));
 
-  const fields = [...new Set([...fieldsAmong([target, ...changed.keys()]), ...users])].map(
-    (field) => ({
-      field,
-      declared: declaredIn(field),
-      wasEdited: isEdited(field),
-      restore: holdField(field),
-    }),
-  );
+  const fields = [...new Set([...changed, ...edited, ...adopted, ...bound])].filter(isField);
+  const held = fields.map((field) => ({
+    field,
+    declared: declaredIn(field),
+    wasEdited: isEdited(field),
+    restore: holdField(field),
+  }));
+
+  // A slider is not typed in: it is the user's only while it is being moved.
+  const isTypedIn = (field: Field): boolean =>
+    ownership.isTyping(field) &&
+    hasText(field) &&
+    (edited.has(field) || !/range|color/.test(field.type));
+
+  let spared: Field | undefined;
+  function isUsers({ field, declared, wasEdited }: (typeof held)[number]): boolean {
+    if (ownership.isNewer(field) || backers.includes(field.id)) return true;
+    if (!wasEdited) return false;
+    const isChanged = declaredIn(field) !== declared;
+    if (!isTypedIn(field))
+      return !bound.has(field) && field !== due && (adopted.has(field) || !isChanged);
+    if (isChanged) spared = field;
+    return true;
+  }
 
   return (): void => {
-    const kept = fields.filter(({ field, declared, wasEdited }) => {
-      const isTyping = field === focused && hasText(field);
-      return users.has(field) || (wasEdited && (isTyping || declaredIn(field) === declared));
-    });
-    const keeping = new Set(kept);
-    for (const entry of fields) if (!keeping.has(entry)) resetField(entry.field);
+    const kept = new Set(held.filter(isUsers));
+    for (const entry of held) if (!kept.has(entry)) resetField(entry.field);
     // Last, as resetting one radio button unchecks another.
     for (const { restore } of kept) restore();
+    if (spared) owe(target, spared);
   };
 }

@@ -4,6 +4,17 @@ import { updateAttributes } from "./attributes.js";
 
 /** Applies what differs between two tags of the view, and gives the element that then has it. */
 export function updateElement(node: Element, before: Element, after: Element): Element {
+  const { localName, parentNode, nextSibling } = native(node);
+  const isChanged = (name: string): boolean =>
+    before.getAttribute(name) !== after.getAttribute(name);
+  if (localName !== "iframe" || !parentNode || !["src", "srcdoc"].some(isChanged))
+    return updateTag(node, before, after);
+  // A frame that goes to a new address while it is in the page adds to the history.
+  node.remove();
+  return native(parentNode).insertBefore(updateTag(node, before, after), nextSibling);
+}
+
+function updateTag(node: Element, before: Element, after: Element): Element {
   try {
     updateAttributes(node, before, after);
     return node;

@@ -1,14 +1,36 @@
+import { native } from "../../core/elements.js";
+import { FIELDS, matchesIn } from "../nodes.js";
+
+/** A custom element with a text or a tick counts as a field with text. */
 export type Field = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;
 
 type TextField = HTMLInputElement | HTMLTextAreaElement;
 
+export function isField(node: unknown): node is Field {
+  const element = native(node as HTMLInputElement);
+  return element.localName?.includes("-")
+    ? typeof element.value === "string" || typeof element.checked === "boolean"
+    : "value" in element && element.matches(FIELDS);
+}
+
+/** The fields of a region, but for those that `data-morph-skip` takes out of it. */
+export function fieldsIn(region: Node): Field[] {
+  return matchesIn(region, `${FIELDS},[name],[value]`)
+    .filter(isField)
+    .filter((field) => {
+      const skip = field.closest("[data-morph-skip]");
+      return skip === region || !native(region).contains(skip);
+    });
+}
+
 export function hasText(field: Field): field is TextField {
-  return field.matches("textarea,input:not([type=checkbox],[type=radio])");
+  return !field.matches("select,input[type=checkbox],input[type=radio]");
 }
 
 /** What the markup says that a field holds. */
 export function declaredIn(field: Field): string {
-  if (hasText(field)) return field.defaultValue;
+  if (field.localName === "textarea") return (field as TextField).defaultValue;
+  if (hasText(field)) return field.getAttribute("value") ?? field.defaultValue ?? field.value;
   return "options" in field
     ? valuesOf([...field.options].filter(({ defaultSelected }) => defaultSelected))
     : `${(field as HTMLInputElement).defaultChecked}`;
@@ -16,7 +38,7 @@ export function declaredIn(field: Field): string {
 
 /** Whether a field shows something else than its markup says. */
 export function isEdited(field: Field): boolean {
-  if (hasText(field)) return field.value !== field.defaultValue;
+  if (hasText(field)) return field.value !== declaredIn(field);
   if (!("options" in field)) return `${(field as HTMLInputElement).checked}` !== declaredIn(field);
   const fallback = field.querySelector("option:enabled");
   const isFallback = !field.multiple && field.selectedOptions[0] === fallback;
@@ -27,10 +49,11 @@ export function isEdited(field: Field): boolean {
 /** Makes a field show what its markup says. No markup can say which file was chosen. */
 export function resetField(field: Field): void {
   if (hasText(field)) {
-    if (field.type !== "file" && isEdited(field)) field.value = field.defaultValue;
+    if (field.type !== "file" && isEdited(field)) field.value = declaredIn(field);
   } else if ("options" in field) {
     // Deselecting the last option makes the browser choose its default.
     for (const option of field.options) option.selected = option.defaultSelected;
+    showChoice(field);
   } else {
     const box = field as HTMLInputElement;
     box.checked = box.defaultChecked;
@@ -38,21 +61,32 @@ export function resetField(field: Field): void {
 }
 
 /**
- * The returned function gives a field its present tick or choice back, which new markup for
- * another option or radio button may take. Typed text needs no help: the browser keeps it.
+ * The returned function gives a field back what it holds now. New markup for another option or radio
+ * button may take that, and a hidden field or a custom element follows its attributes.
  */
 export function holdField(field: Field): () => void {
-  const { checked, selectedOptions = [] } = field as HTMLInputElement & HTMLSelectElement;
+  const { checked, value, selectedOptions = [] } = field as HTMLInputElement & HTMLSelectElement;
   const chosen = new Set([...selectedOptions].map(({ value }) => value));
   return (): void => {
-    if (!("options" in field)) {
-      if (!hasText(field)) (field as HTMLInputElement).checked = checked;
+    if (!(field.localName === "select" && "options" in field)) {
+      const input = field as HTMLInputElement;
+      if (input.checked !== checked) input.checked = checked;
+      if (hasText(input) && input.value !== value) input.value = value;
     } else if (chosen.size > 0 && ![...field.options].some(({ value }) => chosen.has(value))) {
       resetField(field);
     } else if (valuesOf([...field.selectedOptions]) !== JSON.stringify([...chosen])) {
       for (const option of field.options) option.selected = chosen.has(option.value);
+    } else {
+      showChoice(field);
     }
   };
+}
+
+/** <selectedcontent> copies an option when that is chosen, and not when it changes. */
+function showChoice(select: HTMLSelectElement): void {
+  const { selectedIndex } = select;
+  if (!select.multiple && select.querySelector("selectedcontent"))
+    select.selectedIndex = selectedIndex;
 }
 
 function valuesOf(options: HTMLOptionElement[]): string {

@@ -2,14 +2,15 @@ import { native } from "../../core/elements.js";
 import { Movers, ownerIn, type Stray } from "../match/movers.js";
 import { note, Shown } from "../match/shown.js";
 import { matchSiblings } from "../match/siblings.js";
-import { StandIns } from "../match/stand-ins.js";
 import { isLost } from "../nodes.js";
 import type { Markup } from "../read/markup.js";
 import type { Reading } from "../read/reading.js";
 import { lastWrites } from "../writes.js";
 import { place } from "./arrangement.js";
 import { Changes } from "./changes.js";
+import { holdEdits } from "./edits.js";
 import { updateElement } from "./element.js";
+import { holdPlayers } from "./media.js";
 import type { Ownership } from "./ownership.js";
 import { updateText } from "./text.js";
 
@@ -20,21 +21,20 @@ interface Newcomer extends Stray<Markup> {
 }
 
 /**
- * Works out the changes that take a target from what it shows to new markup. It writes nothing.
+ * Works out the changes that take a target from what it shows to new markup, and then makes them.
  * What it shows is the last view, or else the page as it is found, which then becomes equal to the
  * new view.
  */
 export class Plan {
   /** The new markup, with the nodes that will show it. */
   readonly result: Shown;
-  readonly changes = new Changes();
-  /** The elements that stay and whose markup changes, each with its old tag. */
-  readonly changed = new Map<Node, Element>();
+  /** The elements that stay and whose markup changes. */
+  readonly changed: Node[] = [];
   /** The nodes that are new in the page. */
   readonly added: Node[] = [];
+  readonly #changes = new Changes();
   readonly #ownership: Ownership;
   readonly #nodeFor: Reading["nodeFor"];
-  readonly #standIns = new StandIns();
   readonly #gone: Stray<Shown>[] = [];
   readonly #come: Newcomer[] = [];
 
@@ -49,13 +49,24 @@ export class Plan {
       newcomer.siblings[newcomer.index] = this.#create(newcomer, movers);
   }
 
-  #keep(before: Shown, after: Markup): Shown {
+  apply(): void {
+    const { target } = this.#ownership;
+    const nodes = [target, ...this.changed];
+    const settlers = [holdEdits(this.#ownership, nodes), holdPlayers(nodes)];
+    this.#changes.apply(target);
+    for (const settle of settlers) settle();
+  }
+
+  /** For markup that has not changed. */
+  #keep(before: Shown, after: Markup, owner: string): Shown {
+    if (this.#ownership.needsVisit(before, after)) return this.#update(before, after, owner);
     return before.markup === after || !this.#ownership.isPatch ? before : before.as(after);
   }
 
-  #update(before: Shown, after: Markup, owner: string): Shown {
+  #update(last: Shown, after: Markup, owner: string): Shown {
+    const before = this.#ownership.baseOf(last, after);
     const { node } = before;
-    const { steps } = this.changes;
+    const { steps } = this.#changes;
     if (!after.isElement) {
       steps.push(() => updateText(node as Text, after.text));
       return new Shown(after, node);
@@ -63,7 +74,7 @@ export class Plan {
     const olds = this.#ownership.oldChildren(before, after);
     const shown = new Shown(after, node, olds && []);
     const [oldTag, newTag] = [before.markup.model, after.model];
-    this.changed.set(node, oldTag);
+    this.changed.push(node);
     steps.push(() => {
       shown.node = updateElement(node as Element, oldTag, newTag);
     });
@@ -76,12 +87,11 @@ export class Plan {
 
   /** Fills the empty `children` of `parent`, but for the places of newcomers. */
   #updateChildren(olds: Shown[], parent: Shown, owner: string): void {
-    const { target, focused } = this.#ownership;
-    const { leaving, moving, steps, rescues } = this.changes;
-    const standIns = this.#standIns;
+    const { target, standIns } = this.#ownership;
+    const { leaving, moving, steps, rescues } = this.#changes;
     const children = parent.children as Shown[];
     const news = parent.markup.children;
-    const siblings = matchSiblings(parent.node, olds, news, { target, focused, standIns });
+    const siblings = matchSiblings(parent.node, olds, news, this.#ownership);
     for (const part of siblings.gone) {
       this.#gone.push({ part, owner });
       for (const node of standIns.nodesOf(part)) leaving.add(node);
@@ -108,7 +118,7 @@ export class Plan {
         this.#come.push({ part: markup, owner, siblings: children, index });
         due.push(index);
       } else if (siblings.isSame[index]) {
-        children[index] = this.#keep(old, markup);
+        children[index] = this.#keep(old, markup, owner);
       } else {
         changed.push(index);
         children[index] = this.#update(old, markup, owner);
@@ -118,16 +128,19 @@ export class Plan {
   }
 
   #create({ part: markup, owner }: Stray<Markup>, { origins, holders }: Movers): Shown {
+    const { target, standIns, isPatch } = this.#ownership;
     const [old, oldParent] = origins.get(markup) ?? [];
-    if (old && !isLost(old.node, this.#ownership.target)) {
-      if (oldParent) this.#standIns.survey(oldParent.node, oldParent.children as Shown[]);
-      this.changes.moving.push(...this.#standIns.nodesOf(old));
-      return old.markup.equals(markup) ? this.#keep(old, markup) : this.#update(old, markup, owner);
+    if (old && !isLost(old.node, target)) {
+      if (oldParent) standIns.survey(oldParent.node, oldParent.children as Shown[]);
+      this.#changes.moving.push(...standIns.nodesOf(old));
+      return old.markup.equals(markup)
+        ? this.#keep(old, markup, owner)
+        : this.#update(old, markup, owner);
     }
     const isHolder = holders.has(markup);
     const node = isHolder ? native(markup.model).cloneNode() : this.#nodeFor(markup);
     this.added.push(node);
-    if (!isHolder) return this.#ownership.isPatch ? note(markup, node) : new Shown(markup, node);
+    if (!isHolder) return isPatch ? note(markup, node) : new Shown(markup, node);
     // Filled once it is in the page, where a node can be moved without losing its state.
     const shown = new Shown(markup, node, []);
     this.#updateChildren([], shown, ownerIn(markup, owner));
