@@ -34,6 +34,8 @@ export interface FlowStep {
   };
   /** The strict mode's. */
   readonly check?: { refused(reason: string): void } | undefined;
+  /** The offset of its tag, if that is quicker to tell than its place. */
+  readonly start?: number;
   place(): { line: number; column: number };
 }
 

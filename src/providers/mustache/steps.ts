@@ -68,12 +68,13 @@ export class Step implements FlowStep {
   /** How an include or a block indents what it expands to. */
   expansion = NO_EXPANSION;
 
+  /** The offset of its tag. */
+  readonly start: number;
   readonly #source: string;
-  readonly #start: number;
 
   constructor(index: number, lines: string[], { sigil, name, start }: Tag, source: string) {
     this.#source = source;
-    this.#start = start;
+    this.start = start;
     const kind = KINDS.get(sigil) ?? "text";
     const isDynamic = kind === "include" && name[0] === "*";
     this.index = index;
@@ -85,7 +86,7 @@ export class Step implements FlowStep {
   }
 
   place(): { line: number; column: number } {
-    return positionOf(this.#source, this.#start);
+    return positionOf(this.#source, this.start);
   }
 }
 
