@@ -1,11 +1,12 @@
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { root } from "../../scripts/run.js";
-import { node, projectOf, typeCheck } from "../support/node.js";
+import { viewHandler } from "../../src/server/index.js";
+import { folderOf, node, projectOf, typeCheck } from "../support/node.js";
 import { example } from "./site.js";
 
-const { exports, typesVersions, alias } = JSON.parse(readFileSync(join(root, "package.json")));
+const { bin, exports, typesVersions, alias } = JSON.parse(readFileSync(join(root, "package.json")));
 
 test("the manual's CommonJS app renders a page and serves its views", async () => {
   const cwd = projectOf(
@@ -29,8 +30,7 @@ test("the manual's CommonJS app renders a page and serves its views", async () =
 
 test.each([
   ["commonjs", "typescript5"],
-  ["node20", "typescript5"],
-  ["commonjs", "typescript"],
+  ["node20", "typescript"],
 ])("TypeScript with module: %s finds the types (%s)", async (module, compiler) => {
   const code = `import { ViewResolver } from "viewhound";
     import { handlebars } from "viewhound/handlebars";
@@ -49,4 +49,28 @@ test("tools that do not read exports are told of each entry point", () => {
   );
   const forPages = entries.filter(([name]) => !/server|vite|dist/.test(name));
   expect(alias).toEqual(Object.fromEntries(forPages.map(([name, entry]) => [name, entry.default])));
+});
+
+test("a copy that was not built says so, whichever entry point is imported", async () => {
+  const cwd = folderOf({ "package.json": '{"type":"module"}' });
+  cpSync(join(root, "entries"), join(cwd, "entries"), { recursive: true });
+  const files = Object.values(exports).flatMap((entry) => entry.default ?? []);
+  const paths = [...files.filter((file) => !file.endsWith(".min.js")), `./${bin.viewhound}`];
+  const code = `for (const path of ${JSON.stringify(paths)})
+    await import(path).catch(({ message }) => console.log(message.includes("is-not-built")));`;
+  const { stdout } = await node(["--input-type=module", "-e", code], { cwd });
+  expect(stdout).toBe("true\n".repeat(paths.length));
+});
+
+test("viewHandler tells workerd that its answers are encoded already", async () => {
+  const made = vi.spyOn(globalThis, "Response");
+  onTestFinished(() => made.mockRestore());
+  const handle = viewHandler(folderOf({ "a.tpl": "text ".repeat(1000) }));
+  await handle(
+    new Request("http://127.0.0.1/views/a.tpl", { headers: { "accept-encoding": "gzip" } }),
+  );
+  expect(made.mock.lastCall[1]).toMatchObject({
+    encodeBody: "manual",
+    headers: { "content-encoding": "gzip" },
+  });
 });
