@@ -1,32 +1,32 @@
 import { readFile } from "node:fs/promises";
 import { parseArgs } from "node:util";
 import { messageOf } from "../core/errors.js";
-import { build } from "./build.js";
-import { check } from "./check.js";
 import { type Command, FLAGS, type Flag, type Flags, UsageError, withFlags } from "./command.js";
-import { graph } from "./graph.js";
 import { COMMON_FLAGS } from "./options.js";
-import { render } from "./render.js";
-import { serve } from "./serve.js";
-import { types } from "./types.js";
 
-const COMMANDS = new Map<string, Command>(
-  Object.entries({ serve, render, check, graph, build, types }),
-);
+/** Each is loaded when it is run, as loading all takes longer than most runs. */
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["serve", async () => (await import("./serve.js")).serve],
+  ["render", async () => (await import("./render.js")).render],
+  ["check", async () => (await import("./check.js")).check],
+  ["graph", async () => (await import("./graph.js")).graph],
+  ["build", async () => (await import("./build.js")).build],
+  ["types", async () => (await import("./types.js")).types],
+]);
 
 /** Runs a command line, and gives its exit code: 1 for a fault in the files, 2 for one in the line. */
 export async function main([name = "", ...args]: string[]): Promise<number> {
-  const command = COMMANDS.get(name);
+  const command = await COMMANDS.get(name)?.();
   try {
     if (name === "--version" || name === "-v") return print(await version());
-    if (["--help", "-h", "help"].includes(name)) return print(overview());
+    if (["--help", "-h", "help"].includes(name)) return print(await overview());
     if (!command) throw new UsageError(name ? `There is no command "${name}".` : "Give a command.");
     if (args.includes("--help") || args.includes("-h")) return print(help(command));
     return await command.run(...parse(command, args));
   } catch (error) {
     console.error(`viewhound: ${withFlags(messageOf(error))}`);
     if (!(error instanceof UsageError)) return 1;
-    console.error(`\n${command ? help(command) : overview()}`);
+    console.error(`\n${command ? help(command) : await overview()}`);
     return 2;
   }
 }
@@ -53,10 +53,9 @@ function flagsOf(command: Command): Flag[] {
   return [...command.flags, ...COMMON_FLAGS];
 }
 
-function overview(): string {
-  const rows = [...COMMANDS.values()].map(
-    ({ usage, summary }) => `  ${usage.padEnd(24)}${summary}`,
-  );
+async function overview(): Promise<string> {
+  const commands = await Promise.all([...COMMANDS.values()].map((load) => load()));
+  const rows = commands.map(({ usage, summary }) => `  ${usage.padEnd(24)}${summary}`);
   return [
     "Usage: viewhound <command> [options]",
     "",

@@ -150,8 +150,7 @@ test("build gives the same bytes twice, keeps earlier files, and writes nothing 
       .filter((file) => file.includes("."))
       .sort()
       .map((file) => [file, readFileSync(join(run.cwd, out, file), "utf8")]);
-  await run("build --out one");
-  await run("build views --out two");
+  await Promise.all([run("build --out one"), run("build views --out two")]);
   expect(contentOf("one")).toHaveLength(5);
   expect(contentOf("two")).toEqual(contentOf("one"));
 

@@ -36,11 +36,15 @@ test("flags win over the configuration, whose folders start beside it", async ()
     "site/base/b.html": "base",
     "site/base/a.html": "{{> b}}",
   });
-  expect((await run("render a --config site/other.mjs")).stdout).toBe("theme");
-  expect((await run("render a --config site/other.mjs --views site/base")).stdout).toBe("base");
-  expect((await run("render a site/base --views site/theme")).stdout).toBe("base");
-  expect((await run("render site/base/b.html --config site/other.mjs")).stdout).toBe("base");
-  expect((await run("graph site/base/a.html")).stdout).toBe("a\n└─ b\n");
+  const outputs = {
+    "render a --config site/other.mjs": "theme",
+    "render a --config site/other.mjs --views site/base": "base",
+    "render a site/base --views site/theme": "base",
+    "render site/base/b.html --config site/other.mjs": "base",
+    "graph site/base/a.html": "a\n└─ b\n",
+  };
+  const results = await Promise.all(Object.keys(outputs).map((line) => run(line)));
+  expect(results.map(({ stdout }) => stdout)).toEqual(Object.values(outputs));
 });
 
 test.each([
@@ -70,8 +74,9 @@ test.each([
     { ...Object.fromEntries(files.map((file) => [`views/${file}`, ""])), "views/a.tpl": text },
     { "views/out.tpl": "out.tpl" },
   );
-  expect((await run("check")).stdout).toContain(cause);
-  expect((await run("render a")).stderr).toContain(cause);
+  const [checked, rendered] = await Promise.all([run("check"), run("render a")]);
+  expect(checked.stdout).toContain(cause);
+  expect(rendered.stderr).toContain(cause);
 });
 
 test("--follow-links allows a link out, and a message names all folders", async () => {
@@ -111,7 +116,7 @@ test.each([
     "views/card.hbs": "{{#if foot}}{{> footer}}{{/if}}",
     "views/p.hbs": "",
   });
-  expect([(await run("check")).code, (await run("render a")).code]).toEqual([code, code]);
+  expect(await Promise.all([run("check"), run("render a")])).toMatchObject([{ code }, { code }]);
 });
 
 test.each([

@@ -78,6 +78,8 @@ export async function typeCheck(files, more, compiler = "typescript") {
     module: "preserve",
     checkJs: true,
     skipLibCheck: true,
+    // Else TypeScript 5 reads the types of every tool that the tests have.
+    types: ["node"],
     ...more,
   };
   const cwd = projectOf(

@@ -27,6 +27,11 @@ const FILES = {
   "views/pages/plain.tpl": '<h1>one</h1><script type="module" src="/@vite/client"></script>',
 };
 
+async function expectView(url) {
+  const { page } = await open(url);
+  await expect.poll(() => page.innerText("main")).toBe("ab");
+}
+
 describe.each(Object.entries({ vite6, vite7, vite8 }))("%s", (_, vite) => {
   const configOf = (root, options, more) => ({
     root,
@@ -86,10 +91,7 @@ describe.each(Object.entries({ vite6, vite7, vite8 }))("%s", (_, vite) => {
       response.send(`<main></main><script type="${type}" src="/lib/1.0/js/${format}.js"></script>`);
     });
     const { origin } = await listen(app);
-    for (const format of lib.formats) {
-      const { page } = await open(`${origin}/${format}`);
-      await expect.poll(() => page.innerText("main")).toBe("ab");
-    }
+    await Promise.all(lib.formats.map((format) => expectView(`${origin}/${format}`)));
   });
 
   test('the prefix "/" works, beside a manifest.json of the site', async () => {
@@ -99,23 +101,23 @@ describe.each(Object.entries({ vite6, vite7, vite8 }))("%s", (_, vite) => {
     const [served] = (await develop(root, { prefix: "/" })).resolvedUrls.local;
     for (const [file, text] of Object.entries({ "a.tpl": "a{{> b}}", "b.tpl": "own" }))
       expect(await (await fetch(served + file)).text()).toBe(text);
-    for (const url of [built.origin, served]) {
-      const { page } = await open(url);
-      await expect.poll(() => page.innerText("main")).toBe("ab");
-    }
+    await Promise.all([built.origin, served].map(expectView));
     expect(readFileSync(join(root, "dist/manifest.json"), "utf8")).toBe("own");
   });
 
-  test.each([
-    (file) => `/cdn/${file}?key=1`,
-    (file, { hostType }) =>
-      hostType === "js" ? { runtime: `"/cdn/" + ${JSON.stringify(file)}` } : `/cdn/${file}`,
-  ])("renderBuiltUrl moves the views (%#)", async (renderBuiltUrl) => {
-    const root = projectOf(FILES);
-    await vite.build(configOf(root, {}, { experimental: { renderBuiltUrl } }));
-    const { origin } = await listen(express().use("/cdn", express.static(join(root, "dist"))));
-    const { page } = await open(`${origin}/cdn/`);
-    await expect.poll(() => page.innerText("main")).toBe("ab");
+  test("renderBuiltUrl moves the views, by a URL or by code", async () => {
+    const forms = [
+      (file) => `/cdn/${file}?key=1`,
+      (file, { hostType }) =>
+        hostType === "js" ? { runtime: `"/cdn/" + ${JSON.stringify(file)}` } : `/cdn/${file}`,
+    ];
+    const show = async (renderBuiltUrl) => {
+      const root = projectOf(FILES);
+      await vite.build(configOf(root, {}, { experimental: { renderBuiltUrl } }));
+      const { origin } = await listen(express().use("/cdn", express.static(join(root, "dist"))));
+      await expectView(`${origin}/cdn/`);
+    };
+    await Promise.all(forms.map(show));
   });
 
   test("behind Express, an edit to what only the server rendered reloads the page", async () => {
