@@ -1,4 +1,12 @@
-import { Application, lazy, patch, RenderingEngine, ViewResolver } from "./lib/viewhound.min.js";
+import {
+  Application,
+  byContext,
+  lazy,
+  mustache,
+  patch,
+  RenderingEngine,
+  ViewResolver,
+} from "./lib/viewhound.min.js";
 import { Blog } from "./modules/blog.js";
 import { Comments } from "./modules/comments.js";
 import { Counter } from "./modules/counter.js";
@@ -9,6 +17,7 @@ import { Posts } from "./posts.js";
 const host = sessionStorage.getItem("host") ?? "server";
 
 const resolver = new ViewResolver({
+  provider: mustache({ escape: byContext }),
   baseUrl: host === "static" ? "/static-views" : "/views",
   onLoad: (event) => app.publish("template.loaded", event),
 });

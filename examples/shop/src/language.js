@@ -6,6 +6,7 @@ const GERMAN = {
   "The search failed. Type on to try again.":
     "Die Suche ging schief. Tippe weiter für einen neuen Versuch.",
   Add: "Hinzufügen",
+  "Add {{name}}": "{{name}} hinzufügen",
   Remove: "Entfernen",
   Basket: "Warenkorb",
   "Your basket is empty.": "Dein Warenkorb ist leer.",
@@ -25,12 +26,16 @@ export const LANGUAGES = ["en", "de"];
 
 /** What every template sees, on the server and in the page. */
 export function globalsFor(language) {
-  const words = language === "de" ? GERMAN : {};
+  const words = new Map(language === "de" ? Object.entries(GERMAN) : []);
   const euros = new Intl.NumberFormat(language, { style: "currency", currency: "EUR" });
   const days = new Intl.DateTimeFormat(language, { dateStyle: "full", timeZone: "UTC" });
   return {
     language,
-    t: (text, render) => words[render(text)] ?? render(text),
+    t(text, render) {
+      // A message from the data, as in {{#t}}{{error}}{{/t}}, is known only once it is rendered.
+      const translation = words.get(text) ?? words.get(render(text)) ?? text;
+      return render(translation).replaceAll('"', "&quot;").replaceAll("'", "&#39;");
+    },
     money: (text, render) => euros.format(render(text) / 100),
     date: (text, render) => days.format(new Date(render(text))),
   };

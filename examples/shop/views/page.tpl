@@ -7,6 +7,7 @@
     <link rel="icon" href="data:,">
     <link rel="stylesheet" href="/{{style}}">
     {{#scripts}}
+    {{! viewhound-ignore: the server has these from the build }}
     <script type="module" src="/{{.}}"></script>
     {{/scripts}}
   </head>

@@ -5,7 +5,7 @@
     <h2>{{name}}</h2>
     <p>{{note}}</p>
     <b>{{#money}}{{cents}}{{/money}}</b>
-    <button aria-label="{{#t}}Add{{/t}}: {{name}}" data-actions="basket.change">{{#t}}Add{{/t}}</button>
+    <button aria-label="{{#t}}Add {{name}}{{/t}}" data-actions="basket.change">{{#t}}Add{{/t}}</button>
   </li>
   {{/teas}}
 </ul>

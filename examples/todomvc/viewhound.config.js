@@ -1,0 +1,4 @@
+import { mustache } from "viewhound";
+import { byContext } from "viewhound/escape";
+
+export default { provider: mustache({ escape: byContext }) };
