@@ -3,7 +3,18 @@ import { defineConfig } from "vitest/config";
 import { CHROMIUM_ARGS, chromiumPath } from "./scripts/browsers.js";
 
 // Found late, a package would have Vite reload the page in the midst of a test.
-export const BROWSER_PACKAGES = ["ky", "fast-check", "sortablejs", "choices.js", "tom-select", "quill", "trix", "highlight.js/lib/core", "highlight.js/lib/languages/json", "@shoelace-style/shoelace/dist/components/input/input.js"];
+export const BROWSER_PACKAGES = [
+  "ky",
+  "fast-check",
+  "sortablejs",
+  "choices.js",
+  "tom-select",
+  "quill",
+  "trix",
+  "highlight.js/lib/core",
+  "highlight.js/lib/languages/json",
+  "@shoelace-style/shoelace/dist/components/input/input.js",
+];
 
 const launchOptions = { executablePath: await chromiumPath(), args: CHROMIUM_ARGS };
 

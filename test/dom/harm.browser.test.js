@@ -243,6 +243,16 @@ describe.each(Object.entries({ morph, patch }))("%s", (_, inject) => {
     await tick();
     expect([window.ran, root.textContent]).toEqual([undefined, "window.ran = 2".repeat(2)]);
   });
+
+  test.each(["div", "svg"])("so does one that comes into a <%s>, or comes twice", async (name) => {
+    const script = "<script>window.ran = 3</script>";
+    const html = (inner) => `<${name}><a>${inner}</a></${name}>`;
+    const root = await shown(html(""));
+    for (const next of [html(script), html(script).repeat(2), html(script + script)])
+      await show(next, root);
+    await tick();
+    expect([window.ran, root.querySelectorAll("script").length]).toEqual([undefined, 2]);
+  });
 });
 
 describe.each(Object.entries({ replace: "replace", append: "append", morph, patch }))(

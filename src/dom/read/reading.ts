@@ -1,6 +1,6 @@
 import { native } from "../../core/elements.js";
 import type { Container } from "../container.js";
-import { descendantsOf } from "../nodes.js";
+import { descendantsOf, matchesIn } from "../nodes.js";
 import { type Html, parse } from "../parse.js";
 import { Markup } from "./markup.js";
 import { Outline } from "./outline.js";
@@ -42,10 +42,15 @@ export function readHtml(html: Html, target: Container, last?: Omit<Reading, "no
     html.slice(repeats[index - 1]?.end, repeat?.start),
   );
   const holder = parse(rest.join(GAP), target);
-  const markup = new Outliner(spelling, repeats).outline(holder);
+  const markup = hasSvgScript(holder) ? undefined : new Outliner(spelling, repeats).outline(holder);
   if (!markup) return repeats.length > 0 ? readHtml(html, target) : readNodes(holder);
   markup.loosen();
   return { html, markup, nodeFor: (part) => part.build() };
+}
+
+/** The fast path may put a copy into the page, and WebKit runs a copy of a script in SVG. */
+function hasSvgScript(holder: Element): boolean {
+  return matchesIn(holder, "script").some((script) => "ownerSVGElement" in script);
 }
 
 /** A default policy of Trusted Types may rewrite a part, and <html> adds a head and body to one. */
