@@ -50,10 +50,15 @@ export type Sites = readonly Site[];
 
 /** One tag, in a template that was entered at one place. */
 export interface Site {
-  /** The HTML for a value, also for a missing one. Call it in the order of the output. */
-  escape(value: unknown): string;
-  /** In place of `escape`, for a value that comes later: its escaper, which has no state. */
-  defer(): (value: unknown) => string;
+  /**
+   * The HTML for a value, also for a missing one. Values in a row count together, so call this, `skip`
+   * or `defer` in the order of the output. It is a promise only if the value before it is deferred.
+   */
+  escape(value: unknown): string | Promise<string>;
+  /** For a value that is printed as it is. */
+  skip(): void;
+  /** For a value that comes later. Call one member of the result then, once. */
+  defer(): Pick<Site, "escape" | "skip">;
   /** Keeps the HTML that a helper gives inside its attribute. */
   confine(html: string): string;
   /** For the partial, block or helper's text that renders here. */

@@ -4,7 +4,7 @@ import type { Markup } from "./languages/markup.js";
 import type { Script } from "./languages/script.js";
 import { PATH } from "./languages/url.js";
 import { afterText, afterValue, type Positions, parse, union, waysOf } from "./positions.js";
-import { type Escape, Spot, syntaxErrorAt } from "./spot.js";
+import { Spot, syntaxErrorAt } from "./spot.js";
 import { OTHER, shorten } from "./words.js";
 
 type Steps = readonly FlowStep[];
@@ -48,7 +48,6 @@ export class PlannedSpot extends Spot implements Site {
   /** What the analysis expects to render here. */
   inner: Plan | undefined;
   definition: Definition | undefined;
-  escapeText!: Escape;
   readonly #entered = new WeakMap<Steps, Plan>();
 
   constructor(

@@ -1,6 +1,6 @@
 import { quote, ViewError } from "../core/errors.js";
-import type { FlowStep } from "../core/flow.js";
-import { beforeOf, escaperFor, NEXT, UNKNOWN, type Way } from "./escaper.js";
+import type { FlowStep, Site } from "../core/flow.js";
+import { beforeOf, escaperFor, NEXT, type Way } from "./escaper.js";
 import { decode, entity } from "./languages/entities.js";
 import type { Markup } from "./languages/markup.js";
 import type { Surroundings } from "./languages/url.js";
@@ -11,6 +11,9 @@ export type Escape = (value: unknown) => string;
 export function syntaxErrorAt(step: FlowStep, reason: string): ViewError {
   return new ViewError("syntax", `${quote(step.name)} ${reason}`, step.place());
 }
+
+/** What a URL, a name or an unquoted attribute has come to after a value. */
+type Row = Omit<Surroundings, "afters">;
 
 let spotCount = 0;
 
@@ -23,10 +26,14 @@ export class Spot {
   readonly afters = new Set<string>();
   /** The value right before it, if they are parts of one URL, name or unquoted attribute. */
   previous: Spot | undefined;
-  escape!: Escape;
-  defer!: () => Escape;
-  /** What its URL or name has come to, from one render of this value until the next value's. */
-  #row: Omit<Surroundings, "afters"> | undefined;
+  /** The language's own escaping. It is set once the spot is ready to render. */
+  escapeText!: Escape;
+  /** Missing where the language's own escaping does the same. */
+  #print:
+    | ((value: unknown, row: Row | undefined, handOn: (row: Row) => void) => string)
+    | undefined;
+  /** From one render of this value until the next value's. */
+  #row: Row | Promise<Row | undefined> | undefined;
   #ways: Way[] | undefined;
 
   constructor(readonly step: FlowStep) {}
@@ -46,20 +53,16 @@ export class Spot {
     return html;
   }
 
-  /** Makes `escape` and `defer`. */
+  /** Chooses the escaping of a value. */
   prepare(escapeText: Escape): void {
-    const { step, ways, previous } = this;
+    const { step, ways } = this;
     const escaper = escaperFor(ways, escapeText);
     if (!escaper) {
       const reason =
         "can stand in places that no one escaping is safe for. Have each section close the quotes and elements that it opens.";
       throw syntaxErrorAt(step, reason);
     }
-    if (escaper.isPlain) {
-      this.escape = (value) => escapeText(value ?? "");
-      this.defer = () => this.escape;
-      return;
-    }
+    if (escaper.isPlain) return;
 
     const afters = [...this.afters].map(decode);
     const between = step.lines.join("");
@@ -71,30 +74,60 @@ export class Spot {
     };
     const refuse = (what: string): void =>
       step.check?.refused(`the value of ${quote(step.name)} is not safe as ${what}.`);
-    const surroundings = (): Surroundings => {
-      const row = previous ? previous.#row : undefined;
-      if (previous) previous.#row = undefined;
-      return {
-        ...(row ? { ...row, befores: row.befores.map((one) => one + between) } : own),
-        afters,
-      };
-    };
     const hasNext = afters.some((after) => after.endsWith(NEXT));
 
-    this.escape = (value) => {
-      const around = surroundings();
+    this.#print = (value, row, handOn) => {
+      const start = row ? { ...row, befores: row.befores.map((one) => one + between) } : own;
+      const around = { ...start, afters };
       const text = escaper.convert(value, around, refuse);
-      if (hasNext)
-        this.#row = { ...around, befores: around.befores.map((before) => before + text) };
+      if (hasNext) handOn({ ...start, befores: start.befores.map((before) => before + text) });
       return escaper.encode(text, around);
     };
-    this.defer = () => {
-      const around = {
-        ...surroundings(),
-        afters: afters.map((after) => after.replace(NEXT, UNKNOWN)),
-      };
-      this.#row = undefined;
-      return (value) => escaper.encode(escaper.convert(value, around, refuse), around);
+  }
+
+  escape(value: unknown): string | Promise<string> {
+    if (!this.#print) return this.escapeText(value ?? "");
+    if (this.previous && this.previous.#row instanceof Promise) return this.defer().escape(value);
+    return this.#print(value, this.#takeRow() as Row | undefined, (row) => {
+      this.#row = row;
+    });
+  }
+
+  skip(): void {
+    this.#takeRow();
+  }
+
+  defer(): Pick<Site, "escape" | "skip"> {
+    const print = this.#print;
+    if (!print) return this;
+    const before = this.#takeRow();
+    let handOn!: (row?: Row) => void;
+    this.#row = new Promise((resolve) => {
+      handOn = resolve;
+    });
+    const finish = (value: unknown, row?: Row): string => {
+      try {
+        return print(value, row, handOn);
+      } finally {
+        handOn();
+      }
     };
+    return {
+      escape: (value) =>
+        before instanceof Promise
+          ? before.then((row) => finish(value, row))
+          : finish(value, before),
+      skip: () => handOn(),
+    };
+  }
+
+  /** Takes over from the value before it, and forgets what its own last render has left. */
+  #takeRow(): Row | Promise<Row | undefined> | undefined {
+    const { previous } = this;
+    this.#row = undefined;
+    if (!previous) return undefined;
+    const row = previous.#row;
+    previous.#row = undefined;
+    return row;
   }
 }

@@ -177,6 +177,26 @@ describe.each(Object.entries(PROVIDERS))("%s", (_name, providerOf) => {
   });
 });
 
+test("values in a row count together, in whichever order they come", async () => {
+  const { steps } = mustache().compile('<a href="{{a}}{{b}}{{c}}">', "main").flow();
+  const [a, b, c] = byContext.top(String).enter(steps);
+  const [first, second] = [a.defer(), b.defer()];
+  const html = [second.escape("Help"), c.escape(":Links")];
+  expect(await Promise.all([first.escape("/wiki/"), ...html])).toEqual([
+    "/wiki/",
+    "Help",
+    ":Links",
+  ]);
+
+  const late = a.defer();
+  const rest = [b.escape("script"), c.escape(":f()")];
+  expect(await Promise.all([late.escape("java"), ...rest])).toEqual([
+    "java",
+    "script",
+    " about:blank",
+  ]);
+});
+
 describe("Mustache", () => {
   const render = (templates, data, globals) =>
     plainly(viewOf(templates, mustache({ escape: byContext }), globals).render(data));

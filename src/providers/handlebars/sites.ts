@@ -92,9 +92,9 @@ export class SiteTracker {
     container.isEscaping = true;
     container.escapeExpression = (value, index) => {
       const site = siteOf(index);
-      if (typeof Object(value).toHTML !== "function") return site.escape(value);
+      if (typeof Object(value).toHTML !== "function") return site.escape(value) as string;
       // The next value must not count on this one's text.
-      site.defer();
+      site.skip();
       return escapeExpression(value, index);
     };
     container.invokePartial = (partial, data, options) =>
