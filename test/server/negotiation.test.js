@@ -71,3 +71,14 @@ test("what is serverOnly is in no answer, and check names a template that needs 
     /^\S*a.tpl:1:1: .*serverOnly.*\n1 problem/,
   );
 });
+
+test("one origin may send credentials, also if it is written with a slash", async () => {
+  const { headers } = await ask(
+    { dir: folderOf({ "a.tpl": "" }), cors: "http://a.test/" },
+    "a.tpl",
+  );
+  expect(Object.fromEntries(headers)).toMatchObject({
+    "access-control-allow-origin": "http://a.test",
+    "access-control-allow-credentials": "true",
+  });
+});
