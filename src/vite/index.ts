@@ -30,7 +30,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
   let config: ResolvedConfig;
   /** By Vite's environment, as one plugin may build for the page and for the server. */
   const built = new Map<string, Access>();
-  let viewModules = new Map<string, string>();
+  let viewModules = new Map<string, () => string>();
 
   function served(isServer: boolean): Access {
     const baseUrl = config.base + settings.prefix;
@@ -133,7 +133,7 @@ export default function viewhound(options: VitePluginOptions = {}): Plugin {
       handler(id) {
         if (id === `\0${HOT_ID}`) return developmentModule(settings, config.base);
         if (id === `\0${OPTIONS_ID}`) return codeOfOptions(this);
-        if (id[0] === "\0") return viewModules.get(id.slice(1));
+        if (id[0] === "\0") return viewModules.get(id.slice(1))?.();
         if (isPrivate(settings.views, fileOf(id)) && isForPage(this))
           this.error(`${fileOf(id)} is "serverOnly", so a page cannot import it.`);
         return undefined;

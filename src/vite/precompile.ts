@@ -1,23 +1,38 @@
-import { bundlesOf, publicTemplates } from "../tooling/bundles.js";
+import { bundleOf } from "../server/bundle.js";
+import { besideOf, bundlesOf, libraryOf, publicTemplates } from "../tooling/bundles.js";
 import type { Checked, Survey } from "../tooling/check.js";
 import { type Access, beside, literal } from "./options-module.js";
 
 const VIEW_ID = "virtual:viewhound/view/";
 /** The path at which Vite's server gives a view as a module. */
 export const MODULE_PATH = "@viewhound/precompiled";
+// A bundler holds and parses every copy of a partial. Past this many characters, none is made.
+const MAX_COPIED = 16_000_000;
 
 /** For a build: how the page finds its views, and the code of each of their modules, by its id. */
 export function precompiledModules(
   survey: Survey,
-): [expression: string, code: Map<string, string>] {
+): [expression: string, code: Map<string, () => string>] {
+  const templates = publicTemplates(survey);
   const bundles = bundlesOf(survey);
-  const modules = new Map<string, string>();
-  const entries = [...publicTemplates(survey)].map(([name, { partials }], index) => {
+  const codeOf = (name: string): string => entryOf(name, templates.get(name) as Checked);
+  const partials = new Map<string, string>();
+  let copied = 0;
+  for (const name of [...bundles.values()].flatMap((names) => names.slice(1))) {
+    const code = partials.get(name) ?? codeOf(name);
+    partials.set(name, code);
+    copied += code.length;
+  }
+  if (copied > MAX_COPIED) bundles.clear();
+  // The others are made as the bundler asks for them, but a wrong provider is to show at once.
+  for (const name of [...templates.keys()].slice(0, 1)) codeOf(name);
+
+  const modules = new Map<string, () => string>();
+  const entries = [...templates.keys()].map((name, index) => {
     const id = `${VIEW_ID}${index}/${name.replace(/\W/g, "-")}.js`;
-    modules.set(id, moduleOf(survey, bundles.get(name) ?? [name]));
-    // Without a bundle, its partials are imported beside it.
-    const hints = bundles.has(name) ? [] : [...partials.values()];
-    return `[${literal(name)}, [() => import(${literal(id)}), ${literal(hints)}]]`;
+    const names = bundles.get(name) ?? [name];
+    modules.set(id, () => moduleOf(names.map((one) => partials.get(one) ?? codeOf(one))));
+    return `[${literal(name)}, [() => import(${literal(id)}), ${literal(besideOf(names, templates))}]]`;
   });
   const members = `((views) => ({
     load: (name) => views.get(name)?.[0](),
@@ -53,23 +68,21 @@ export function withModules(access: Access, modules: string): Access {
 /** One view with all below it, or nothing if a page may not have it. */
 export function servedModule(survey: Survey, view: string): string {
   const templates = publicTemplates(survey);
-  const names = new Set([view]);
-  for (const name of names)
-    for (const partial of templates.get(name)?.partials.values() ?? []) names.add(partial);
-  return moduleOf(
-    survey,
-    [...names].filter((name) => templates.has(name)),
-  );
+  const names = templates.has(view)
+    ? bundleOf(view, libraryOf(templates), survey.views.limits)
+    : [];
+  return moduleOf(names.map((name) => entryOf(name, templates.get(name) as Checked)));
 }
 
-function moduleOf({ templates }: Survey, names: string[]): string {
-  const entries = names.map((name) => {
-    const { template, file } = templates.get(name) as Checked;
-    if (!template.precompile)
-      throw new Error(`"precompile" is for Handlebars, and ${file} is not read as that.`);
-    const { partials, optionalPartials, certainPartials, inlinePartials, defersMissing } = template;
-    const facts = { partials, optionalPartials, certainPartials, inlinePartials, defersMissing };
-    return `[${literal(name)}, ${literal(facts)}, ${template.precompile()}]`;
-  });
+function moduleOf(entries: string[]): string {
   return `export default [${entries.join(",\n")}];`;
+}
+
+/** A template as an expression of the type `Precompiled`. */
+function entryOf(name: string, { template, file }: Checked): string {
+  if (!template.precompile)
+    throw new Error(`"precompile" is for Handlebars, and ${file} is not read as that.`);
+  const { partials, optionalPartials, certainPartials, inlinePartials, defersMissing } = template;
+  const facts = { partials, optionalPartials, certainPartials, inlinePartials, defersMissing };
+  return `[${literal(name)}, ${literal(facts)}, ${template.precompile()}]`;
 }

@@ -6,9 +6,9 @@ import { Survey } from "../../src/tooling/check.js";
 import { folderOf, linkTo } from "../support/node.js";
 
 test("a loop of links is not listed, but a template may name a file through it", () => {
-  const dir = folderOf({ "a.tpl": "{{> in/up/b}}", "b.tpl": "", "in/up": linkTo("..") });
+  const dir = folderOf({ "a.tpl": "{{> in/up/b}}", "in/b.tpl": "", "in/up": linkTo(".") });
   const { files, problems } = new Survey({ dir });
-  expect([[...files.keys()], problems]).toEqual([["a", "b", "in/up/b"], []]);
+  expect([[...files.keys()], problems]).toEqual([["a", "in/b", "in/up/b"], []]);
 });
 
 test("a layout that a comment or the configuration names must exist", () => {

@@ -21,11 +21,16 @@ const FILES = {
     const helpers = { loud: (text) => text.toUpperCase() };
     export default { extension: ".hbs", partialsDir: "partials", provider: handlebars({ helpers }) };`,
   "views/post.hbs": '{{#> frame}}{{#*inline "note"}}n{{/inline}}{{loud title}}{{/frame}}',
+  "views/long.hbs": "{{> deep}}{{> large}}",
+  "views/partials/large.hbs": "x".repeat(20_000),
   "views/feed.hbs": '{{> (lookup . "kind")}}',
   "views/partials/frame.hbs": "[{{> @partial-block}}{{> note}}{{> deep}}{{#> absent}}{{/absent}}]",
   "views/partials/deep.hbs": "d",
   "views/partials/extra.hbs": "e{{> deep}}",
 };
+
+/** Keeps an answer open for long enough that what is asked for with it overlaps. */
+const slowly = ({ url }, _response, next) => setTimeout(next, /long|large/.test(url) ? 100 : 0);
 
 describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
   const configOf = (root) => ({
@@ -44,14 +49,22 @@ describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
   test("a built view loads with its partials in one request, under a strict CSP and with no compiler", async () => {
     const root = projectOf(FILES, "handlebars");
     await vite.build(configOf(root));
-    const { show, errors, requests } = await pageOf(
-      (await listen(express().use(express.static(join(root, "dist"))))).origin,
+    const { page, show, errors, requests } = await pageOf(
+      (await listen(express().use(slowly, express.static(join(root, "dist"))))).origin,
     );
     expect([await show("post"), requests.length]).toEqual(["[HInd]", 1]);
     expect([await show("feed.hbs"), await show("nope"), errors]).toEqual(["ed", "not-found", []]);
+    const asked = await page.evaluate(async () => {
+      performance.clearResourceTimings();
+      await show("long");
+      const [a, b] = performance.getEntriesByType("resource");
+      return b.startTime < a.responseEnd;
+    });
+    expect(asked, "a large partial is asked for beside its view").toBe(true);
     const code = readdirSync(join(root, "dist/assets")).map((file) =>
       readFileSync(join(root, "dist/assets", file), "utf8"),
     );
+    expect(code.filter((text) => text.includes("x".repeat(99)))).toHaveLength(1);
     expect(code.join()).not.toContain("Lexical error");
   });
 
@@ -61,6 +74,7 @@ describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
       {
         ...rest,
         "views/post.hbs": "{{title}}{{> partials/deep}}",
+        "views/long.hbs": "",
         "views/partials/frame.hbs": "",
         "views/partials/extra.hbs": "",
       },
