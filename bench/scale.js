@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { ViewResolver } from "../dist/index.js";
 import { buildOf } from "../dist/tooling/build.js";
@@ -66,6 +67,27 @@ table("A build of 1,000 pages that each include the same 40 partials", {
   packs: sizeOf(built(true)),
   manifest: sizeOf([JSON.stringify(manifest)]),
   "its key for the packs": sizeOf([JSON.stringify(manifest.packs)]),
+});
+
+/** The command fails if the heap is too small for it. */
+async function buildInSmallHeap(pages, partials, partialBytes) {
+  const names = Array.from({ length: partials }, (_, i) => `shared/p${i}`);
+  const text = names.map((name) => `{{> ${name}}}`).join("");
+  const dir = folderOf({
+    ...Object.fromEntries(names.map((name) => [`${name}.tpl`, "x".repeat(partialBytes)])),
+    ...Object.fromEntries(Array.from({ length: pages }, (_, i) => [`page${i}.tpl`, i + text])),
+  });
+  const out = folderOf({});
+  const line = [join(root, "dist/cli/bin.js"), "build", dir, "--out", out];
+  const ms = await timed(() =>
+    execFileSync(process.execPath, ["--max-old-space-size=256", ...line]),
+  );
+  const sizes = readdirSync(out, { recursive: true }).map((file) => statSync(join(out, file)).size);
+  return { ms, MB: sizes.reduce((sum, size) => sum + size) / 1e6 };
+}
+table("Builds under a 256 MB heap", {
+  "1,000 pages share 300 KB": await buildInSmallHeap(1000, 1, 300_000),
+  "10,000 pages share 40 × 500 bytes": await buildInSmallHeap(10_000, 40, 500),
 });
 
 const fill = (unit, size) => unit.repeat(size / unit.length);
