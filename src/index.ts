@@ -14,7 +14,7 @@ export type {
 } from "./engine/options.js";
 export { RenderingEngine } from "./engine/rendering-engine.js";
 export type { Target } from "./engine/target.js";
-export type { Globals, ViewSetup, Views } from "./engine/view-types.js";
+export type { Globals, ViewFor, ViewSetup, Views } from "./engine/view-types.js";
 export { type MustacheOptions, mustache } from "./providers/mustache/index.js";
 export { type PlaceholdersOptions, placeholders } from "./providers/placeholders.js";
 export { safeUrl } from "./providers/safe-url.js";

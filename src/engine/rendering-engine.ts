@@ -28,7 +28,7 @@ import { prepare, type Resolving } from "./prepare.js";
 import { streamOf } from "./stream.js";
 import { findTarget } from "./target.js";
 import { Turn } from "./turn.js";
-import type { Inferred, Passed, ViewName } from "./view-types.js";
+import type { Inferred, Passed, SyncViewName, ViewName } from "./view-types.js";
 
 /** The HTML of the view that was asked for or, with an `error`, of the error view. */
 interface Rendered {
@@ -128,7 +128,7 @@ export class RenderingEngine<Own = NoGlobals> {
 
   /** Renders a view that is loaded, embedded or in memory, at once. It throws on a failure. */
   renderSync<Name extends string, Rest extends SyncArguments>(
-    view: ViewName<Name, Rest[0], Rest[2], Own> | Inferred<Name>,
+    view: SyncViewName<Name, Rest[0], Rest[2], Own> | Inferred<Name>,
     ...rest: Passed<Rest, SyncArguments, "2">
   ): RenderResult;
   renderSync(view: string, ...[data, target, options]: RenderArguments): RenderResult {

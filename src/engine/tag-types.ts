@@ -95,22 +95,33 @@ type Block<Override, Tags, Scopes, Blocks> = [Override] extends [never]
 
 /** `Found` is `[value]` for each value that the name may have. */
 type Use<Kind, Found, Place extends string, Name extends string, Body, Scopes, Blocks> = [
-  Found,
+  Exclude<Found, Passing>,
 ] extends [never]
   ? `${Place}: the data has no "${Name}"`
-  : HasPromise<Items<Values<Found>>> extends true
-    ? `${Place}: "${Name}" is a promise; await it first`
-    : Kind extends "#"
-      ? Enter<Exclude<Items<Values<Found>>, Nothing>, Body, Scopes, Blocks>
-      : Kind extends "^"
-        ? ["do", Body, Scopes, Blocks]
-        : never;
+  :
+      | Lateness<Values<Found> | Items<Settled<Found>>, `${Place}: "${Name}"`>
+      | (Kind extends "#"
+          ? Enter<Exclude<Awaited<Items<Settled<Found>>>, Nothing>, Body, Scopes, Blocks>
+          : Kind extends "^"
+            ? ["do", Body, Scopes, Blocks]
+            : never);
 
-type HasPromise<Value> = unknown extends Value
-  ? false
-  : [Extract<Value, PromiseLike<unknown>>] extends [never]
-    ? false
-    : true;
+/** The end of the sentence on a promise, which is a fault only where a render cannot wait. */
+export type IsPromise = " is a promise; await it first";
+
+type Lateness<Value, Subject extends string> = unknown extends Value
+  ? never
+  : Value extends Promise<unknown>
+    ? `${Subject}${IsPromise}`
+    : Value extends PromiseLike<unknown>
+      ? `${Subject} has a "then", but is no Promise; await it first`
+      : never;
+
+/** Stands beside the values of a dotted name that passes through a promise. */
+type Passing = [Promise<never>];
+
+/** A promise may give a function, and a function a promise. */
+type Settled<Found> = Found extends [infer Value] ? Awaited<Called<Awaited<Value>>> : never;
 
 type Enter<Item, Body, Scopes, Blocks> = [Item] extends [never]
   ? never
@@ -157,16 +168,18 @@ type Find<Key extends string, Scopes, Found> = Scopes extends [infer Scope, infe
 
 type Descend<Found, Path extends string> = [Found] extends [never]
   ? never
-  : Values<Found> extends infer Holder
+  : Settled<Found> extends infer Holder
     ? unknown extends Holder
       ? [unknown]
-      : [Exclude<Holder, Nothing>] extends [never]
-        ? [undefined]
-        : [Extract<Holder, PromiseLike<unknown>>] extends [never]
-          ? Path extends `${infer Head}.${infer Rest}`
-            ? Descend<Member<Holder, Head>, Rest>
-            : Member<Holder, Path>
-          : Found
+      :
+          | ([Extract<Values<Found>, PromiseLike<unknown>>] extends [never] ? never : Passing)
+          | ([Exclude<Found, Passing>] extends [never]
+              ? never
+              : [Exclude<Holder, Nothing>] extends [never]
+                ? [undefined]
+                : Path extends `${infer Head}.${infer Rest}`
+                  ? Descend<Member<Holder, Head>, Rest>
+                  : Member<Holder, Path>)
     : never;
 
 type Member<Holder, Key extends string> = Holder extends Nothing

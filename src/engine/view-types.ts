@@ -1,4 +1,4 @@
-import type { Faults } from "./tag-types.js";
+import type { Faults, IsPromise } from "./tag-types.js";
 
 /**
  * Each view by its name, with its tags. `viewhound types` declares those that have a file. While
@@ -25,7 +25,20 @@ export interface ViewSetup {}
  */
 export type ViewName<Name extends string, Data, Options, Own = never> = keyof Views extends never
   ? string
+  : Verdict<Exclude<Sentences<Name, Data, Options, Own>, `${string}${IsPromise}`>>;
+
+/** The same for a render that cannot wait for a promise. */
+export type SyncViewName<Name extends string, Data, Options, Own> = keyof Views extends never
+  ? string
   : Verdict<Sentences<Name, Data, Options, Own>>;
+
+/**
+ * The type of a view's name in a function of your own, whose calls `tsc` then checks like a render's.
+ * @example function show<Name extends string, Data>(view: ViewFor<Name, Data>, data: Data) {}
+ */
+export type ViewFor<Name extends string, Data, Options = undefined> = [Data] extends [unknown]
+  ? ViewName<Name, Data, Options> | Inferred<Name>
+  : never;
 
 /**
  * Never anything: beside `ViewName`, it lets the compiler infer the name. An alias for both would

@@ -61,6 +61,8 @@ const RIGHT = [
   'e.render("post/tree", of<Tree>()); e.render("dyn", { kind: "v" }); e.render("page", { user: { name: "" } })',
   'e.render("v", Promise.resolve({ a: 1 })); e.render("v", async ({ signal }) => ({ a: signal }))',
   'e.render("v", ({ signal }) => fetch("", { signal })); e.render("v", of<Response>())',
+  'e.render("v", { a: Promise.resolve(1) }); e.render("dot", { a: Promise.resolve({ b: async () => ({ c: 1 }) }) })',
+  'e.renderToString("sec", { s: [Promise.resolve({ a: 1 })] }); e.renderToStream("sec", { s: async () => [{ a: 1 }] })',
   'e.render("global", { a: 1 }); e.render("own", {}, null, { globals: { mine: 1 } })',
   'new RenderingEngine(new ViewResolver({ globals: { mine: 1 } })).renderSync("own")',
   'function generic<T>(data: T, s: T[]) { e.render("v", data); e.render("sec", { s }); }',
@@ -85,9 +87,13 @@ const WRONG = [
   ['e.render("page", { user: {} })', 'page.tpl:2:2: the data has no "name"'],
   ['e.render("frame", { user: {} })', 'no "fallback"'],
   ['e.render("global", {})', 'no "a"'],
-  ['e.render("v", { a: Promise.resolve(1) })', 'v.tpl:1:1: "a" is a promise'],
-  ['e.render("dot", { a: Promise.resolve({ b: { c: 1 } }) })', "is a promise"],
-  ['e.render("sec", { s: [Promise.resolve({ a: 1 })] })', "is a promise"],
+  ['e.renderSync("v", { a: Promise.resolve(1) })', 'v.tpl:1:1: "a" is a promise'],
+  ['e.renderSync("dot", { a: Promise.resolve({ b: { c: 1 } }) })', "is a promise"],
+  ['e.renderSync("sec", { s: [Promise.resolve({ a: 1 })] })', "is a promise"],
+  ['e.renderSync("sec", { s: async () => true, a: 1 })', "is a promise"],
+  ['e.render("dot", { a: Promise.resolve({ b: Promise.resolve({}) }) })', 'no "a.b.c"'],
+  ['e.renderToStream("sec", { s: async () => [Promise.resolve({ b: 1 })] })', 'no "a"'],
+  ['e.render("v", { a: of<PromiseLike<1>>() })', "is no Promise"],
   ['e.render(of<"v" | "plain">(), {})', 'no "a"'],
   ['e.render("plain", {}, "#m", { inject: "append", errorVeiw: "v" })', "errorVeiw"],
 ];
@@ -149,6 +155,35 @@ describe.each(["typescript", "typescript5"])("%s", (compiler) => {
       ...RIGHT.map(() => ""),
       ...WRONG.map(([, words]) => expect.stringContaining(words)),
     ]);
+  });
+
+  test("a page renderer's calls are checked, and those of a wrapper", async () => {
+    const rows = [
+      ['import { pageRenderer } from "viewhound/server"; const pages = pageRenderer();', ""],
+      [
+        'function show<Name extends string, Data>(view: import("viewhound").ViewFor<Name, Data>, data: Data) {}',
+        "",
+      ],
+      ['pages.render("v", { a: Promise.resolve(1) }, { layout: false }); show("v", { a: 1 })', ""],
+      ['pages.send(of<never>(), "own", {}, { globals: { mine: 1 } })', ""],
+      ['pageRenderer({ globals: { mine: 1 } }).stream("own")', ""],
+      ['pages.render("v", {})', 'no "a"'],
+      ['pages.stream("vv", { a: 1 })', 'there is no view "vv"'],
+      ['pages.send(of<never>(), "sec", { s: Promise.resolve([{ b: 1 }]) })', 'no "a"'],
+      ['pages.render("plain", {}, { layuot: false })', "layuot"],
+      ['show("v", { b: 1 })', 'v.tpl:1:1: the data has no "a"'],
+      ['show("vv", {})', 'there is no view "vv"'],
+    ];
+    const more = { types: ["node"], skipLibCheck: true };
+    expect(
+      await verdicts(
+        compiler,
+        VIEWS,
+        rows.map(([line]) => line),
+        {},
+        more,
+      ),
+    ).toEqual(rows.map(([, words]) => words && expect.stringContaining(words)));
   });
 
   test("a view is checked under each alias, and with optionalSections a flag may be absent", async () => {
