@@ -1,4 +1,4 @@
-import { type Place, ViewError } from "./errors.js";
+import { type Place, quote, ViewError } from "./errors.js";
 import { ignore } from "./promises.js";
 
 /** How a template renders what is not there yet. */
@@ -23,12 +23,48 @@ export function isPromise(value: unknown): value is Promise<unknown> {
   return (value as Promise<unknown>)[Symbol.toStringTag] === "Promise";
 }
 
-/** For a render that meets a promise, and cannot wait. */
-export function tooLate(name: string, advice: string, place?: Place): ViewError {
-  return new ViewError("render-failed", `${name} is a promise${advice}.`, place);
+/** For a render that meets a promise, and cannot wait. `who` is a language that never does. */
+export function tooLate(
+  name: string | undefined,
+  place?: Place,
+  who = "a synchronous render",
+): ViewError {
+  const reason = `${name === undefined ? "a value" : quote(name)} is a promise, which ${who} cannot wait for; await it first.`;
+  return new ViewError("render-failed", reason, place);
 }
 
-export const USE_ASYNC = "; await it first, or use a render that can wait";
+/** For a language that has no holes. */
+export function refuseLate(name: string, value: unknown, who: string): void {
+  const late = Array.isArray(value) ? value.find(isPromise) : value;
+  if (!isPromise(late)) return;
+  heed(value);
+  throw tooLate(name, undefined, who);
+}
+
+/**
+ * For a value that is printed: a copy with nothing late in it, or `undefined` if it has no promise.
+ * That of a list is made of its items, and as JSON that of an object is made of its members.
+ */
+export function settled(
+  value: unknown,
+  isJson: boolean,
+  above: unknown[] = [],
+): Promise<unknown> | undefined {
+  if (isPromise(value)) return value.then((inner) => settled(inner, isJson, above) ?? inner);
+  const isList = Array.isArray(value);
+  const isRecord = isJson && typeof value === "object" && value && isPlain(value);
+  if (!(isList || isRecord) || above.includes(value)) return undefined;
+
+  const path = [...above, value];
+  let copy: Record<string, unknown> | undefined;
+  const waits = Object.entries(value).flatMap(([key, member]) => {
+    const wait = settled(member, isJson, path);
+    if (!wait) return [];
+    copy ??= (isList ? [...value] : { ...value }) as Record<string, unknown>;
+    return wait.then((inner) => Object.defineProperty(copy, key, { value: inner }));
+  });
+  return copy && Promise.all(waits).then(() => copy);
+}
 
 export function isPlain(value: object): boolean {
   return (Object.getPrototypeOf(value) ?? Object.prototype) === Object.prototype;

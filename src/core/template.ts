@@ -1,4 +1,5 @@
 import type { Flow, Linked } from "./flow.js";
+import type { Holes } from "./late.js";
 import type { Limits } from "./limits.js";
 
 /** A template language. */
@@ -67,11 +68,13 @@ export interface RenderContext {
   readonly limits: Limits;
   /** The values that every template sees, if there are any. */
   readonly globals?: object | undefined;
+  /** For the promises in the data. There are none if the render is synchronous. */
+  readonly holes?: Holes | undefined;
   /** The template with its partials, which `byContext` reads before they render. */
   readonly link?: Linked;
   /**
-   * Renders a partial. A name that is not among the template's `partials` gives `""` for now; it is
-   * loaded after this pass, and the view renders again.
+   * Renders a partial. A name that is not among the template's `partials` gives a stand-in for now;
+   * it is loaded after this pass, and the view renders again.
    */
   include(name: string, data: unknown, carried?: unknown): string;
   /** Whether a partial exists. One that is still to be loaded counts as existing. */

@@ -4,7 +4,13 @@ import { DEFAULT_LIMITS } from "../core/limits.js";
 import type { Provider, RenderContext, Template } from "../core/template.js";
 import { parse } from "./mustache/parse.js";
 import { type Delimiters, findTags } from "./mustache/tags.js";
-import { PartialCall, type Token, tokensOf, writerOf } from "./mustache-js/writer.js";
+import {
+  GuardedContext,
+  PartialCall,
+  type Token,
+  tokensOf,
+  writerOf,
+} from "./mustache-js/writer.js";
 
 // The package's parser makes a token of each character, and is quadratic in the spaces of a tag.
 const MAX_LENGTH = 262_144;
@@ -40,7 +46,7 @@ export function mustacheJs(): Provider {
         render(data: unknown, context: RenderContext, carried?: unknown): string {
           if (!(carried instanceof PartialCall)) {
             const globals = context.globals && new Mustache.Context(context.globals);
-            const scope = new Mustache.Context(data ?? {}, globals as Mustache.Context);
+            const scope = new GuardedContext(data ?? {}, globals as Mustache.Context);
             return writerOf(context).renderTokens(tokens, scope, context, text);
           }
           const { scope, token, writer } = carried;

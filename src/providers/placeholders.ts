@@ -1,5 +1,6 @@
 import { quote } from "../core/errors.js";
 import { escapeHtml } from "../core/escape.js";
+import { refuseLate } from "../core/late.js";
 import { limitError } from "../core/limits.js";
 import type { Provider, RenderContext, Template } from "../core/template.js";
 import { lookUp, type Path, pathOf, rootScope } from "./mustache/lookup.js";
@@ -25,10 +26,10 @@ export function placeholders(options: PlaceholdersOptions = {}): Provider {
 
   return {
     compile(text: string): Template {
-      const slots: { before: string; path: Path }[] = [];
+      const slots: { before: string; name: string; path: Path }[] = [];
       let end = 0;
       for (const { 0: whole, 1: name = whole, index } of text.matchAll(pattern)) {
-        slots.push({ before: text.slice(end, index), path: pathOf(name) });
+        slots.push({ before: text.slice(end, index), name, path: pathOf(name) });
         end = index + whole.length;
       }
       return {
@@ -36,9 +37,10 @@ export function placeholders(options: PlaceholdersOptions = {}): Provider {
         render(data: unknown, { limits, globals }: RenderContext): string {
           const scope = rootScope(data, globals);
           let html = "";
-          for (const { before, path } of slots) {
+          for (const { before, name, path } of slots) {
             const found = lookUp(path, scope);
             const value = typeof found === "function" ? found.call(data) : found;
+            refuseLate(name, value, "placeholders()");
             html += value === undefined || value === null ? before : before + toHtml(value);
             if (html.length > limits.outputLength)
               throw limitError("outputLength", limits.outputLength);

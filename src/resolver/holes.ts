@@ -48,16 +48,15 @@ export class HoleTable {
       try {
         if (this.#isStopped) return;
         hole.html = `${render(value)}`;
-        this.#length += hole.html.length;
+        const holesInside = hole.html.split(this.#mark).length - 1;
+        this.#length += hole.html.length - holesInside * (this.#mark.length + DIGITS);
         this.#check(this.#length);
       } catch (error) {
         this.stop(blame(error, false));
       }
     };
     hole.filled = promise.then(fill, (error) => this.stop(blame(error, true)));
-    const text = this.#mark + (FIRST + this.#holes.push(hole) - 1);
-    this.#length -= text.length;
-    return text;
+    return this.#mark + (FIRST + this.#holes.push(hole) - 1);
   }
 
   has(html: string): boolean {

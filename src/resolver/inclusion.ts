@@ -19,7 +19,7 @@ export type Found = Link | ViewError | Promise<void>;
 
 const MANY_INCLUDES = 100_000;
 /** How many includes a hole counts for. Unlike those, it takes memory until it is read. */
-const HOLE_COST = 25;
+const HOLE_COST = 50;
 
 /** One way through a view, from top to bottom and into its holes. */
 export interface Pass {
@@ -99,7 +99,10 @@ class Inclusion implements RenderContext, Holes {
 
   read(html: string, write: (text: string) => void): Promise<void> | undefined {
     const { waiter } = this.#pass;
-    return waiter?.hasHolesIn(html) ? waiter.holes.read(html, write) : undefined;
+    if (!waiter?.hasHolesIn(html)) return undefined;
+    const reading = waiter.holes.read(html, write);
+    reading.catch((error) => waiter.holes.stop(this.#blame(error)));
+    return reading;
   }
 
   has(name: string): boolean {

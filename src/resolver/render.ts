@@ -11,7 +11,7 @@ export interface WaitOptions {
   globals?: object;
   signal?: AbortSignal;
   /** Stops the wait for the data's promises, but not that for templates. */
-  turn?: { readonly isHeld: boolean; readonly overtaken?: AbortSignal };
+  turn?: { readonly overtaken: AbortSignal };
 }
 
 /** One render that can wait: for the promises in its data, and for the partials that those name. */

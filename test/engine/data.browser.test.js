@@ -205,3 +205,19 @@ test.each([204, 205])("a %i is a success with no data", async (status) => {
   );
   expect([result.element.innerHTML, result.error]).toEqual(["saved", undefined]);
 });
+
+test("a render waits for the promises in its data, and a later one stops the waiting", async () => {
+  const engine = engineOf(VIEWS);
+  const target = mount("old");
+  const failure = engine.render("a", { x: fail("late") }, target);
+  await expect(failure).rejects.toMatchObject({ code: "render-failed", view: "a" });
+  expect([target.innerHTML, target.ariaBusy]).toEqual(["old", null]);
+
+  const stale = engine.render("a", { x: new Promise(() => {}) }, target);
+  await tick();
+  await engine.render("a", { x: tick().then(() => "new") }, target);
+  expect([await stale, target.innerHTML]).toEqual([
+    { html: "", element: target, injected: false },
+    "new",
+  ]);
+});

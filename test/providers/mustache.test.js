@@ -159,3 +159,32 @@ test("output longer than a chunk stays whole and in order across partials", asyn
     rows.map((i) => `<${i}>`).join(""),
   );
 });
+
+test("a partial returns its own HTML, so a wrapper around its render can change it", async () => {
+  const base = mustache();
+  const compile = (text, name) => {
+    const template = base.compile(text, name);
+    return { ...template, render: (...args) => `<${name}>${template.render(...args)}</${name}>` };
+  };
+  const long = "x".repeat(100_000);
+  const engine = engineOf(
+    { a: "{{long}}1{{> b}}3", b: "{{long}}2{{y}}" },
+    { provider: { compile } },
+  );
+  expect(await engine.renderToString("a", { long, y: "!" })).toBe(
+    `<a>${long}1<b>${long}2!</b>3</a>`,
+  );
+});
+
+test("with positions, an item knows its place in the innermost list", async () => {
+  const a =
+    "{{#rows}}{{#-first}}[{{/-first}}{{-index}}:{{#.}}{{> b}}{{/.}}{{^-last}}, {{/-last}}{{#-last}}]{{/-last}}{{/rows}}{{-index}}";
+  const render = (options) =>
+    engineOf({ a, b: "{{.}}{{-index}}" }, { provider: mustache(options) }).renderToString("a", {
+      rows: [["a", Promise.resolve("b")], ["c"]],
+    });
+  expect([await render({ positions: true }), await render()]).toEqual([
+    "[1:a1b2, 2:c1]",
+    ":ab, :c, ",
+  ]);
+});

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { mustache } from "../../src/index.js";
 import { cli, folderOf } from "../support/node.js";
 import { engineOf } from "../support/views.js";
@@ -9,6 +9,8 @@ const render = (b, data) =>
     { provider: mustache({ strict: true }), globals: { site: "S" } },
   ).renderToString("a", data);
 const later = Promise.resolve({ name: "n" });
+// biome-ignore lint/suspicious/noThenProperty: that is the point
+const builder = { then() {} };
 
 test.each([
   ["{{titel}}", { title: 1 }, 'the data has no "titel". Did you mean "title"?'],
@@ -18,12 +20,10 @@ test.each([
   ["{{list.map}}", { list: [] }, "built-in"],
   ["{{#safeUrl}}{{a}}{{/safeUrl}}", { a: 1 }, 'no "safeUrl"'],
   ["{{text.size}}", { text: "t" }, "has no"],
-  ["{{user}}", { user: later }, '"user" is a promise'],
-  ["{{user.name}}", { user: later }, '"user" is a promise'],
-  ["{{#user}}{{/user}}", { user: later }, "promise"],
-  ["{{^user}}{{/user}}", { user: () => later }, "promise"],
-  ["{{#users}}{{/users}}", { users: [later] }, "promise"],
-  ["{{>*kind}}", { kind: later }, "promise"],
+  ["{{user}}", { user: builder }, '"user" has a "then"'],
+  ["{{user.name}}", { user: builder }, '"user" has a "then"'],
+  ["{{#users}}{{/users}}", { users: [builder] }, "await it first"],
+  ["{{user.nme}}", { user: later }, 'Did you mean "user.name"?'],
 ])("%s fails at its place", async (tag, data, reason) => {
   await expect(render(`\n  ${tag}`, data)).rejects.toMatchObject({
     code: "render-failed",
@@ -66,4 +66,17 @@ test("what a lambda renders is checked too, at its place in the file", async () 
   const wrap = () => (text, expand) => expand(text);
   const text = "{{#wrap}}\n{{#wrap}}\n {{ul}}{{/wrap}}{{/wrap}}";
   await expect(render(text, { wrap, url: 1 })).rejects.toMatchObject({ line: 3, column: 2 });
+});
+
+test.each([
+  ['<p data-module-option-on="{{on}}">', null, 1],
+  ["<p data-module-option-is-on='{{{on}}}'>", undefined, 1],
+  ['<p data-module-option-off="{{on}}">', false, 0],
+  ['<p data-module-option-size="{{on}}px" title="{{on}}">', null, 0],
+  ['<p data-module-option-on="{{#on}}true{{/on}}{{^on}}false{{/on}}">', null, 0],
+])("%s with %s has %i warnings of an empty option", async (template, on, count) => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  await render(template, { on });
+  expect(warn.mock.calls).toEqual(Array(count).fill([expect.stringContaining("means true")]));
 });

@@ -1,5 +1,6 @@
 import Mustache from "mustache";
 import { isGuard } from "../../core/globals.js";
+import { isPromise, refuseLate } from "../../core/late.js";
 import { limitError } from "../../core/limits.js";
 import { compact } from "../../core/strings.js";
 import type { RenderContext } from "../../core/template.js";
@@ -33,6 +34,31 @@ export class PartialCall {
 // A joined string takes about this many bytes for each piece, until it is compacted.
 const PIECE_COST = 64;
 
+/** The package's scope, which here refuses a promise. */
+export class GuardedContext extends Mustache.Context {
+  override push(view: unknown): Mustache.Context {
+    return new GuardedContext(view, this);
+  }
+
+  override lookup(name: string): unknown {
+    const value: unknown = super.lookup(name);
+    // The package reads a dotted name past a promise, and finds nothing.
+    const mayHavePassed = value === undefined && name.indexOf(".") > 0;
+    refuseLate(name, mayHavePassed ? lateOn(name, scopeOf(this)) : value, "mustacheJs()");
+    return value;
+  }
+}
+
+/** The promise among the members that a dotted name leads through. It calls no function. */
+function lateOn(name: string, { data, outer }: Scope): unknown {
+  let value = data;
+  for (const key of name.split(".")) {
+    value = Object(value)[key];
+    if (isPromise(value)) return value;
+  }
+  return outer && lateOn(name, outer);
+}
+
 export function tokensOf(text: string, tags: Delimiters): Token[] {
   // The package joins a text from its single characters.
   const compactAll = (tokens: Token[]): Token[] => {
@@ -60,6 +86,7 @@ export function writerOf({ limits, globals }: RenderContext): Writer {
     let result: unknown;
     const noted: Lambda = (...args) => {
       result = helper.apply(scope.view, args);
+      refuseLate(token[1], result, "mustacheJs()");
       return result;
     };
     const html = renderSection.call(writer, token, giving(noted, scope), ...rest);

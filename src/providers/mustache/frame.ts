@@ -1,5 +1,6 @@
 import type { Site, Sites } from "../../core/flow.js";
 import type { RenderContext } from "../../core/template.js";
+import type { Scope } from "./lookup.js";
 import type { Output } from "./output.js";
 import type { Program, Step } from "./steps.js";
 import type { Delimiters } from "./tags.js";
@@ -15,6 +16,8 @@ export interface Settings {
   /** Where a view starts, if values are escaped by context. */
   top: Site | undefined;
   parsesLambdas: boolean;
+  /** The scope around an item of a list, if that has more than the list's own. */
+  aroundItem: ((index: number, length: number, outer: Scope) => Scope) | undefined;
 }
 
 /** The blocks that `child` overrides. Those that `child` was given itself win over them. */
@@ -36,6 +39,8 @@ export class Frame implements Origin {
   context: RenderContext;
   settings: Settings;
   inheritance: Inheritance | undefined;
+  /** That of the tag which includes it. */
+  scope: Scope | undefined = undefined;
   readonly output: Output;
   indent = "";
   indentsFirstLine = false;
@@ -61,7 +66,9 @@ export class Frame implements Origin {
 
   /** The frame of the partial that a step includes. */
   inner(step: Step): Frame {
-    return this.#inner?.[step.index] ?? this.#makeInner(step);
+    const kept = this.#inner?.[step.index];
+    // One with no program may be waiting for its partial to load.
+    return kept?.program ? kept : this.#makeInner(step);
   }
 
   /** The frame of an override, which has the partials and blocks of the file that it stands in. */

@@ -1,3 +1,5 @@
+import { isPromise } from "../../core/late.js";
+
 /** The data of the sections that are open, innermost first. */
 export interface Scope {
   data: unknown;
@@ -46,14 +48,39 @@ export function lookUp({ key, next }: Path, scope: Scope): unknown {
   return undefined;
 }
 
+/** The values of the promises that a dotted name has led through, for the strict mode. */
+export const arrived = /* @__PURE__ */ new WeakMap<object, unknown>();
+
+/** Gives a promise if it meets one. */
 function descend(path: Path, holder: unknown, value: unknown, scope: Scope): unknown {
   for (let rest: Path | undefined = path; rest !== undefined; rest = rest.next) {
+    const owner = holder;
     holder = typeof value === "function" ? value.call(holder) : value;
     if (holder === undefined || holder === null) return undefined;
     const key = rest.key as string;
     value = (holder as Holder)[key];
-    if (isBuiltIn(holder, key, value, scope)) return undefined;
+    if (value === undefined || isBuiltIn(holder, key, value, scope))
+      return isPromise(holder) ? descendLater(rest, owner, holder, scope) : undefined;
   }
+  if (typeof value === "string") return value;
+  return isPromise(value) ? bindLater(value, holder) : bound(value, holder);
+}
+
+async function descendLater(
+  path: Path,
+  owner: unknown,
+  late: Promise<unknown>,
+  scope: Scope,
+): Promise<unknown> {
+  arrived.set(late, await late);
+  return descend(path, owner, arrived.get(late), scope);
+}
+
+async function bindLater(late: Promise<unknown>, holder: unknown): Promise<unknown> {
+  return bound(await late, holder);
+}
+
+function bound(value: unknown, holder: unknown): unknown {
   return typeof value === "function" ? value.bind(holder) : value;
 }
 

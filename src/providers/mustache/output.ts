@@ -1,24 +1,39 @@
 import { limitError } from "../../core/limits.js";
 import { compact } from "../../core/strings.js";
 import type { RenderContext } from "../../core/template.js";
-import type { Scope } from "./lookup.js";
 
-/** The HTML of one render, shared by a template and its partials. */
+/** The long HTML of one render, in blocks. A template and its partials share it, and its limit. */
 export class Output {
-  /** The text since the last flush, while it is handed to a partial and back. */
-  tail = "";
-  /** The scope that is handed to a partial with it. */
-  scope: Scope;
   /** How many frames this render has kept. */
   frames = 0;
   readonly globals: Record<string, unknown> | undefined;
+  /** Whether it is for a lambda, which may want to catch an error as it was thrown. */
+  readonly isForLambda: boolean;
+  /** Of the template that is rendering. */
   #flushed = "";
+  /** The length of the same for those that wait for it. */
+  #held = 0;
   readonly #maxLength: number;
 
-  constructor(scope: Scope, { globals, limits }: RenderContext) {
-    this.scope = scope;
+  constructor({ globals, limits }: RenderContext, isForLambda: boolean) {
     this.globals = globals as Record<string, unknown> | undefined;
+    this.isForLambda = isForLambda;
     this.#maxLength = limits.outputLength;
+  }
+
+  /** Begins a text of its own, and gives what `end` needs to go back to the one before. */
+  begin(): string {
+    const outer = this.#flushed;
+    this.#held += outer.length;
+    this.#flushed = "";
+    return outer;
+  }
+
+  end(outer: string, rest: string): string {
+    const html = this.#flushed + rest;
+    this.#held -= outer.length;
+    this.#flushed = outer;
+    return html;
   }
 
   flush(text: string): void {
@@ -28,11 +43,7 @@ export class Output {
 
   /** Refuses text that would not fit. */
   reserve(length: number): void {
-    if (this.#flushed.length + length > this.#maxLength)
+    if (this.#held + this.#flushed.length + length > this.#maxLength)
       throw limitError("outputLength", this.#maxLength);
-  }
-
-  finish(text: string): string {
-    return this.#flushed + text;
   }
 }

@@ -4,9 +4,10 @@ import type { ContextEscaping } from "../../core/flow.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Provider, RenderContext, Template } from "../../core/template.js";
 import { Frame, type Settings } from "./frame.js";
-import { rootScope } from "./lookup.js";
+import { innerScope, rootScope } from "./lookup.js";
+import { Output } from "./output.js";
 import { parse } from "./parse.js";
-import { enter, render } from "./render.js";
+import { render } from "./render.js";
 import { compile, type Inspector } from "./steps.js";
 
 export interface RenderingOptions {
@@ -32,14 +33,22 @@ export interface RenderingOptions {
 /** Where development tools leave an inspector for all templates. They have their own copy of this code. */
 export const INSPECTOR: unique symbol = /* @__PURE__ */ Symbol.for("viewhound.inspector");
 
+interface Extras extends Partial<Pick<Settings, "aroundItem">> {
+  inspector?: Inspector | undefined;
+}
+
 /** Apart from `mustache()`, so that a page with the defaults has no strict mode to carry. */
-export function mustacheWith(options: RenderingOptions = {}, inspector?: Inspector): Provider {
+export function mustacheWith(
+  options: RenderingOptions = {},
+  { inspector, aroundItem }: Extras = {},
+): Provider {
   const { delimiters = ["{{", "}}"], escape: escaping } = options;
   const settings: Settings = {
     delimiters,
     escape: typeof escaping === "function" ? escaping : escaping === false ? String : undefined,
     top: typeof escaping === "object" ? escaping?.top(escapeHtml) : undefined,
     parsesLambdas: options.lambdas === "spec",
+    aroundItem,
   };
 
   return {
@@ -58,17 +67,19 @@ export function mustacheWith(options: RenderingOptions = {}, inspector?: Inspect
             .filter(({ name }) => name === partial)
             .map(({ start }) => positionOf(text, start)),
         render(data: unknown, context: RenderContext, carried?: unknown): string {
-          if (!(carried instanceof Frame))
-            return render(program, rootScope(data, context.globals), {
-              context,
-              settings,
-              inheritance: undefined,
-            });
-          const { output } = carried;
+          if (!(carried instanceof Frame && carried.scope)) {
+            const origin = { context, settings, inheritance: undefined };
+            const frame = new Frame(origin, new Output(context, false));
+            return render(program, rootScope(data, context.globals), frame);
+          }
+          const { scope } = carried;
           carried.context = context;
           carried.settings = settings;
-          output.tail = enter(program, output.scope, carried, output.tail);
-          return "";
+          return render(
+            program,
+            Object.is(data, scope.data) ? scope : innerScope(data, scope),
+            carried,
+          );
         },
       };
     },

@@ -1,65 +1,59 @@
+import { renderFailure, ViewError } from "../../core/errors.js";
 import { escapeHtml } from "../../core/escape.js";
 import type { Site } from "../../core/flow.js";
 import { isGuard } from "../../core/globals.js";
+import { isPromise, settled, tooLate } from "../../core/late.js";
+import { handled } from "../../core/promises.js";
 import { CHUNK_LENGTH } from "../../core/strings.js";
-import { Frame, type Inheritance, type Origin } from "./frame.js";
-import { guardOf, isGlobal, isText, type Lambda } from "./helpers.js";
+import { Frame, type Inheritance } from "./frame.js";
+import { guardOf, type Lambda } from "./helpers.js";
+import { apply, type Call, resultOf } from "./lambdas.js";
 import { innerScope, lookUp, type Scope } from "./lookup.js";
 import { Output } from "./output.js";
 import { compile, type Program, type Step } from "./steps.js";
-import type { Delimiters } from "./tags.js";
 
-/** Renders a program into a string of its own. */
-export function render(program: Program, scope: Scope, origin: Origin, site?: Site): string {
-  const output = new Output(scope, origin.context);
-  return output.finish(enter(program, scope, new Frame(origin, output, site), ""));
-}
+// The functions that take `html` append to it: it is the template's text since the last flush.
 
-/** Appends a program's HTML to `html`, the text since the last flush. */
-export function enter(program: Program, scope: Scope, frame: Frame, html: string): string {
+export function render(program: Program, scope: Scope, frame: Frame): string {
   if (frame.program !== program) frame.load(program);
-  return run(program.steps, scope, frame, html);
+  const outer = frame.output.begin();
+  return frame.output.end(outer, run(program.steps, scope, frame, ""));
 }
 
 function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
   const { texts, sites } = frame;
-  for (let i = 0; i < steps.length; i++) {
-    const step = steps[i] as Step;
-    html += texts[step.index] ?? frame.indented(step);
-    if (html.length > CHUNK_LENGTH) {
-      frame.output.flush(html);
-      html = "";
-    }
+  const isPlain = sites === undefined && frame.settings.escape === undefined;
+  let i = 0;
+  try {
+    for (; i < steps.length; i++) {
+      const step = steps[i] as Step;
+      html += texts[step.index] ?? frame.indented(step);
+      if (html.length > CHUNK_LENGTH) {
+        frame.output.flush(html);
+        html = "";
+      }
 
-    const { kind } = step;
-    if (kind === "text") continue;
-    if (kind === "include") {
-      html = include(step, step.name, scope, frame, html);
-    } else if (kind === "block") {
-      html = block(step, scope, frame, html);
-    } else {
-      let value = lookUp(step.path, scope);
-      if (typeof value === "string" && kind === "escaped" && frame.settings.escape === undefined) {
-        html += sites === undefined ? escapeHtml(value) : (sites[step.index] as Site).escape(value);
-        continue;
-      }
-      if (kind === "section" && mayBeGuard(step, frame))
-        value = guardOf(step.name, step.path, scope) ?? value;
-      if (typeof value === "function") value = call(value as Lambda, step, scope, frame);
-      step.check?.(value, scope, frame.globals);
-      if (kind === "section") {
-        if (value) html = section(step, value, scope, frame, html);
-      } else if (kind === "inverted") {
-        if (!value || (Array.isArray(value) && value.length === 0))
-          html = run(step.body, scope, frame, html);
-      } else if (kind === "dynamic") {
-        if (value || value === 0) html = include(step, `${value}`, scope, frame, html);
-      } else if (kind === "escaped" && sites !== undefined) {
-        html += (sites[step.index] as Site).escape(value);
-      } else if (value !== undefined && value !== null) {
-        html += kind === "raw" ? value : escaped(value, frame);
+      const { kind } = step;
+      if (kind === "text") continue;
+      if (kind === "include") {
+        html += include(step, step.name, scope, frame);
+      } else if (kind === "block") {
+        html = block(step, scope, frame, html);
+      } else {
+        const value = lookUp(step.path, scope);
+        if (kind === "escaped" && (typeof value === "string" || typeof value === "number")) {
+          if (isPlain) html += typeof value === "string" ? escapeHtml(value) : value;
+          else html += escaped(step, value, frame, sites?.[step.index]);
+        } else if (kind === "section" && mayBeGuard(step, frame)) {
+          html = tag(step, guardOf(step.name, step.path, scope) ?? value, scope, frame, html);
+        } else {
+          html = tag(step, value, scope, frame, html);
+        }
       }
     }
+  } catch (error) {
+    const isPlaced = error instanceof ViewError || frame.output.isForLambda;
+    throw isPlaced ? error : renderFailure(error, (steps[i] as Step).place());
   }
   return html;
 }
@@ -69,32 +63,96 @@ function mayBeGuard({ name, isGuard: isNamedSo }: Step, { globals }: Frame): boo
   return isNamedSo || (globals !== undefined && isGuard(name, globals[name]));
 }
 
-function escaped(value: unknown, { settings }: Frame): string {
-  if (settings.escape !== undefined) return settings.escape(value);
-  return typeof value === "number" ? `${value}` : escapeHtml(value);
+/** How far a tag has come, if it goes on in a hole. */
+interface Progress {
+  isCalled: boolean;
+  site: Pick<Site, "escape"> | undefined;
+}
+
+/** Renders a tag for the value that its name has. */
+function tag(
+  step: Step,
+  value: unknown,
+  scope: Scope,
+  frame: Frame,
+  html: string,
+  progress?: Progress,
+): string {
+  const { kind } = step;
+  const isCalled = progress?.isCalled || typeof value === "function";
+  if (isCalled && !progress?.isCalled)
+    value = resultOf(value as Lambda, callOf(step, scope, frame));
+  const prints = kind === "escaped" || kind === "raw";
+  const late = isPromise(value) ? value : prints ? settled(value, !!frame.sites) : undefined;
+  if (late) return html + tagLater(step, late, scope, frame, isCalled, progress);
+
+  step.check?.(value, scope, frame.globals);
+  if (kind === "section") return value ? section(step, value, scope, frame, html) : html;
+  if (kind === "inverted") {
+    const isEmpty = !value || (Array.isArray(value) && value.length === 0);
+    return isEmpty ? run(step.body, scope, frame, html) : html;
+  }
+  if (kind === "dynamic")
+    return value || value === 0 ? html + include(step, `${value}`, scope, frame) : html;
+  if (kind === "raw") return html + (value ?? "");
+  return html + escaped(step, value, frame, progress?.site ?? frame.sites?.[step.index]);
+}
+
+function tagLater(
+  step: Step,
+  late: Promise<unknown>,
+  scope: Scope,
+  frame: Frame,
+  isCalled: boolean,
+  progress?: Progress,
+): string {
+  const own = step.kind === "escaped" ? frame.sites?.[step.index] : undefined;
+  const next = { isCalled, site: progress ? progress.site : own?.defer() };
+  return hole(step, late, frame, (value) => tag(step, value, scope, frame, "", next));
+}
+
+function escaped(step: Step, value: unknown, frame: Frame, site: Progress["site"]): string {
+  if (site) return printed(step, site.escape(value), frame);
+  return value === undefined || value === null ? "" : (frame.settings.escape ?? escapeHtml)(value);
+}
+
+/** HTML that is made already, but may be still to come. */
+function printed(step: Step, html: string | Promise<string>, frame: Frame): string {
+  return typeof html === "string" ? html : hole(step, html, frame, String);
 }
 
 function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: string): string {
   if (Array.isArray(value)) {
+    const { aroundItem } = frame.settings;
     for (let i = 0, { length } = value; i < length; i++) {
-      html = run(step.body, innerScope(value[i], scope), frame, html);
+      const item: unknown = value[i];
+      const outer = aroundItem === undefined ? scope : aroundItem(i, length, scope);
+      if (isPromise(item)) html += itemLater(step, item, outer, frame);
+      else html = run(step.body, innerScope(item, outer), frame, html);
     }
     return html;
   }
-  if (typeof value === "function") {
-    const result = apply(value as Lambda, step, scope, frame) ?? "";
-    return html + (frame.sites?.[step.index]?.confine(`${result}`) ?? result);
-  }
+  if (typeof value === "function") return html + lambda(step, value as Lambda, scope, frame);
   return run(step.body, value === true ? scope : innerScope(value, scope), frame, html);
 }
 
-function include(step: Step, name: string, scope: Scope, frame: Frame, html: string): string {
-  const { output } = frame;
-  output.tail = html;
-  output.scope = scope;
-  // A Mustache partial writes to `output`. One in another language returns its HTML.
-  const foreign = frame.context.include(name, scope.data, frame.inner(step));
-  return foreign === "" ? output.tail : output.tail + foreign;
+function itemLater(step: Step, late: Promise<unknown>, scope: Scope, frame: Frame): string {
+  return hole(step, late, frame, (item) => run(step.body, innerScope(item, scope), frame, ""));
+}
+
+function lambda(step: Step, value: Lambda, scope: Scope, frame: Frame): string {
+  // biome-ignore lint/style/useTemplate: an object with a `valueOf` prints that, as in mustache.js
+  const textOf = (result: unknown): string => "" + (result ?? "");
+  const confined = (result: unknown): string =>
+    frame.sites?.[step.index]?.confine(textOf(result)) ?? textOf(result);
+  const result = apply(value, callOf(step, scope, frame));
+  return isPromise(result) ? hole(step, result, frame, confined) : confined(result);
+}
+
+function include(step: Step, name: string, scope: Scope, frame: Frame): string {
+  const inner = frame.inner(step);
+  inner.scope = scope;
+  return frame.context.include(name, scope.data, inner);
 }
 
 function block(step: Step, scope: Scope, frame: Frame, html: string): string {
@@ -105,51 +163,34 @@ function block(step: Step, scope: Scope, frame: Frame, html: string): string {
   if (!winner) return run(step.body, scope, frame, html);
 
   const override = winner.overrides.get(step.name) as Program;
-  return enter(override, scope, frame.override(step, winner.child), html);
+  return html + render(override, scope, frame.override(step, winner.child));
 }
 
-/** The value that a function in the data stands for. */
-function call(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
-  // A global that takes the section's text need not be wrapped in a function that gives it.
-  const { parsesLambdas } = frame.settings;
-  const isHelper =
-    step.kind === "section" &&
-    (isGlobal(step.path, scope, frame.globals) || isGuard(step.name, frame.globals?.[step.name]));
-  if (isHelper && lambda.length > (parsesLambdas ? 1 : 0)) {
-    if (!step.path.next) return lambda;
-    // Under a dotted name it may be a method with an optional argument.
-    const result = apply(lambda, step, scope, frame);
-    if (isText(result)) return (): unknown => result;
+function hole<T>(step: Step, late: Promise<T>, frame: Frame, fill: (value: T) => string): string {
+  const { context, output } = frame;
+  if (!context.holes) {
+    handled(late);
+    throw tooLate(step.name, step.place());
   }
-  if (!parsesLambdas || step.kind === "dynamic") return lambda.call(scope.data);
-  if (step.kind === "inverted") return true;
-  const { section } = step;
-  const value = section
-    ? lambda.call(scope.data, sectionText(step, frame))
-    : lambda.call(scope.data);
-  if (typeof value !== "string") return value;
-  const html = renderText(value, (section ?? frame.settings).delimiters, step, scope, frame);
-  return section ? (): string => html : html;
+  const filling = (value: T): string => output.end(output.begin(), fill(value));
+  return context.holes.leave(late, filling, () => step.place());
 }
 
-/** What a lambda makes of its section. */
-function apply(lambda: Lambda, step: Step, scope: Scope, frame: Frame): unknown {
-  const expand = (text: string): string =>
-    renderText(text, frame.settings.delimiters, step, scope, frame);
-  return lambda.call(scope.data, sectionText(step, frame), expand);
-}
-
-function sectionText({ section }: Step, { indent }: Frame): string | undefined {
-  return section?.text.replace(/\n(?!\n)/g, `\n${indent}`);
-}
-
-function renderText(
-  text: string,
-  delimiters: Delimiters,
-  { index, section }: Step,
-  scope: Scope,
-  frame: Frame,
-): string {
-  const { program } = compile(text, delimiters, frame.context.limits.depth, section?.checkFor);
-  return render(program, scope, frame, frame.sites?.[index]);
+function callOf(step: Step, scope: Scope, frame: Frame): Call {
+  const expand: Call["expand"] = (text, delimiters) => {
+    const { context, sites } = frame;
+    if (step.expanded?.text !== text || step.expanded.delimiters !== delimiters) {
+      const { program } = compile(
+        text,
+        delimiters,
+        context.limits.depth,
+        step.section?.checkFor,
+        step,
+      );
+      step.expanded = { text, delimiters, program };
+    }
+    const inner = new Frame(frame, new Output(context, true), sites?.[step.index]);
+    return render(step.expanded.program, scope, inner);
+  };
+  return { step, scope, frame, expand };
 }

@@ -65,14 +65,17 @@ export class Step implements FlowStep {
   /** For lambdas: a section's text as written. */
   section: { text: string; delimiters: Delimiters; checkFor: CheckFor | undefined } | undefined =
     undefined;
+  /** The last text that a lambda has had rendered here, which is most often the next one too. */
+  expanded: { text: string; delimiters: Delimiters; program: Program } | undefined = undefined;
   /** How an include or a block indents what it expands to. */
   expansion = NO_EXPANSION;
 
   /** The offset of its tag. */
   readonly start: number;
-  readonly #source: string;
+  /** Its template's text, or the step of the lambda that made it. */
+  readonly #source: string | Step;
 
-  constructor(index: number, lines: string[], { sigil, name, start }: Tag, source: string) {
+  constructor(index: number, lines: string[], { sigil, name, start }: Tag, source: string | Step) {
     this.#source = source;
     this.start = start;
     const kind = KINDS.get(sigil) ?? "text";
@@ -86,7 +89,8 @@ export class Step implements FlowStep {
   }
 
   place(): { line: number; column: number } {
-    return positionOf(this.#source, this.start);
+    const source = this.#source;
+    return typeof source === "string" ? positionOf(source, this.start) : source.place();
   }
 }
 
@@ -104,6 +108,7 @@ export function compile(
   delimiters: Delimiters,
   maxDepth: number,
   checkFor?: CheckFor,
+  within?: Step,
 ): { program: Program; includes: Tag[] } {
   const includes: Tag[] = [];
 
@@ -124,7 +129,7 @@ export function compile(
       const steps: Step[] = [];
       for (const tag of [...tags, { sigil: "/", name: "", start: end, end, delimiters }]) {
         const placement = placements[index] as Placement;
-        const step = new Step(index++, placement.lines, tag, text);
+        const step = new Step(index++, placement.lines, tag, within ?? text);
         complete(step, tag, placement, stepsOf);
         if (step.kind !== "text" || step.lines[0] || step.lines.length > 1) steps.push(step);
       }

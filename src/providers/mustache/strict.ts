@@ -1,9 +1,10 @@
 import { positionOf, quote, ViewError } from "../../core/errors.js";
 import { isGuard } from "../../core/globals.js";
+import { isPromise } from "../../core/late.js";
 import { isThenable } from "../../core/promises.js";
 import { suggester } from "../../core/suggest.js";
 import { isGlobal } from "./helpers.js";
-import { isBuiltIn, lookUp, type Path, rootScope, type Scope } from "./lookup.js";
+import { arrived, isBuiltIn, lookUp, type Path, rootScope, type Scope } from "./lookup.js";
 import type { TagTree } from "./parse.js";
 import type { Inspector } from "./steps.js";
 import type { Tag } from "./tags.js";
@@ -26,7 +27,7 @@ export function refuse({ view, reason, line, column, isDoubt }: Finding): void {
   warned.add(warning);
 }
 
-/** Tells of each value that no scope has, each promise, and each helper that the data hides. */
+/** Tells of each value that no scope has, each thenable that is no promise, and each helper that the data hides. */
 export function inspector(tell: (finding: Finding) => void): Inspector {
   return (text, view) => (tag, path, within) => {
     const { sigil, name } = tag;
@@ -38,8 +39,10 @@ export function inspector(tell: (finding: Finding) => void): Inspector {
       // Without its global, that section would empty a link in silence.
       const isNeeded = sigil === "" || sigil === "&" || name === "safeUrl";
       const fault =
-        value === undefined ? absence(name, path, scope, isNeeded) : promiseIn(name, value);
-      const reason = fault ?? (sigil === "#" ? hiding(name, path, scope, globals) : undefined);
+        value === undefined ? absence(name, path, scope, isNeeded) : thenableIn(name, value);
+      const reason =
+        fault ??
+        (sigil === "#" ? hiding(name, path, scope, globals) : emptyOption(text, tag, value));
       if (reason) report(reason, !fault);
     };
     return Object.assign(check, { refused: report });
@@ -62,9 +65,25 @@ function twinIn({ children = [] }: TagTree, tag: Tag): Tag | undefined {
     .find(Boolean);
 }
 
-function promiseIn(name: string, value: unknown): string | undefined {
-  const hasPromise = Array.isArray(value) ? value.some(isThenable) : isThenable(value);
-  return hasPromise ? `${quote(name)} is a promise; await it first.` : undefined;
+/** A module takes an empty attribute for true. Its option may be text, so this is only a doubt. */
+function emptyOption(
+  text: string,
+  { sigil, name, start, end }: Tag,
+  value: unknown,
+): string | undefined {
+  if ((value !== null && value !== undefined) || (sigil !== "" && sigil !== "&")) return undefined;
+  const before = text.slice(Math.max(0, start - 100), start);
+  const [, option, mark] = /(data-module-option-[\w-]+)\s*=\s*(["']?)$/i.exec(before) ?? [];
+  if (!option || (mark && text[end] !== mark)) return undefined;
+  return `${quote(name)} is ${value}, so ${option} is empty, which for a boolean means true. Write {{#${name}}}true{{/${name}}}{{^${name}}}false{{/${name}}}.`;
+}
+
+/** A promise is waited for, but anything else with a `then` would be taken for the value. */
+function thenableIn(name: string, value: unknown): string | undefined {
+  const hasThenable = [value].flat().some((item) => isThenable(item) && !isPromise(item));
+  return hasThenable
+    ? `${quote(name)} has a "then", but is no promise; await it first.`
+    : undefined;
 }
 
 function absence(name: string, path: Path, scope: Scope, isNeeded: boolean): string | undefined {
@@ -80,10 +99,11 @@ function absence(name: string, path: Path, scope: Scope, isNeeded: boolean): str
     );
     if (!holder)
       return isNeeded ? `the data has no ${quote(name)}${hint(key, passed, holders)}` : undefined;
-    const value = rest.next && (holder as Record<string, unknown>)[key];
+    const member = rest.next && (holder as Record<string, unknown>)[key];
+    const value = isPromise(member) ? arrived.get(member) : member;
     // The name is there, or leads through a value that may well be empty.
     if (!value || typeof value === "function") return undefined;
-    if (isThenable(value)) return promiseIn(passed + key, value);
+    if (isThenable(value)) return thenableIn(passed + key, value);
     holders = [Object(value)];
     passed += `${key}.`;
   }
