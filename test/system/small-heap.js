@@ -8,7 +8,11 @@ import { mustacheJs } from "../../dist/providers/mustache-js.js";
 
 const MiB = 1024 * 1024;
 const [name, language] = process.argv.slice(2);
-const provider = { Handlebars: handlebars, "mustache.js": mustacheJs }[language]?.();
+const provider = {
+  Handlebars: handlebars,
+  "async Handlebars": () => handlebars({ async: true }),
+  "mustache.js": mustacheJs,
+}[language]?.();
 
 const render = (options, data) =>
   new RenderingEngine(new ViewResolver({ provider, ...options })).renderToString("0", data);
@@ -56,6 +60,14 @@ const CASES = {
     from(() => `${"{{#a}}".repeat(3)}{{.}},${"{{/a}}".repeat(3)}`, { a: Array(3000).fill(1234) }),
   "an indented partial of 200 lines that includes itself": () =>
     from(() => `${"<p>line</p>\n".repeat(200)}{{#next}}\n {{> 0}}\n{{/next}}`, itself),
+  "promises without end"() {
+    const data = { two: async () => [data, data] };
+    return from(() => "<li>{{#two}}{{> 0}}{{/two}}</li>", data);
+  },
+  "10,000 rows with a late value each": () =>
+    from(() => "{{#rows}}<li>{{late}}</li>{{/rows}}", {
+      rows: Array.from({ length: 10_000 }, (_, id) => ({ late: Promise.resolve(id) })),
+    }),
   "a value that is nearly all entities": () => from(() => "{{a}}", { a: "<".repeat(20 * MiB) }),
   "2 MiB of the shortest tags": () => from(() => fill("{{a}}"), {}),
   "2 MiB of the shortest lines": () => from(() => fill("x\n"), {}),

@@ -23,6 +23,10 @@ interface Generator {
   pushSource(source: unknown): void;
   appendToBuffer(source: unknown): unknown;
   popStack(): unknown;
+  push(source: unknown): void;
+  append(): void;
+  appendEscaped(...args: unknown[]): void;
+  source: { currentLocation: hbs.AST.SourceLocation };
 }
 
 export interface Compiled {
@@ -34,14 +38,14 @@ export interface Compiled {
 /**
  * Runs the first stage now, so that what Handlebars refuses is a syntax error. The second gives
  * the template's specification: as `code`, or evaluated, which needs `eval`. For escaping by
- * context, it is `numbered`: it has its sketch, and its code names the steps.
+ * context, it `isNumbered`: it has its sketch, and its code names the steps.
  */
 export function compile(
   program: hbs.AST.Program,
   text: string,
   instance: Instance,
   compileOptions: CompileOptions = {},
-  isNumbered = false,
+  { isNumbered = false, isAsync = false } = {},
 ): Compiled {
   const { Compiler, JavaScriptCompiler } = instance as unknown as Stages;
   const options = {
@@ -57,7 +61,8 @@ export function compile(
   }
   const sketch = isNumbered ? sketchOf(program, !compileOptions.noEscape) : undefined;
   if (sketch) number(opcodes, sketch);
-  const Generator = sketch ? numbering(JavaScriptCompiler) : JavaScriptCompiler;
+  const Base = sketch ? numbering(JavaScriptCompiler) : JavaScriptCompiler;
+  const Generator = isAsync ? placing(Base) : Base;
   const generate = ({ asObject }: { asObject: boolean }): unknown =>
     new Generator().compile(opcodes, options, undefined, asObject);
   return {
@@ -98,10 +103,10 @@ function number(root: Opcodes, sketch: Sketch[]): void {
 /** A code generator that hands those indexes on. Subclassing it is Handlebars' own way to extend it. */
 function numbering(Base: Stages["JavaScriptCompiler"]): Stages["JavaScriptCompiler"] {
   return class Numbering extends Base {
-    readonly compiler = Numbering;
+    readonly compiler = this.constructor;
     #step: unknown;
 
-    appendEscaped(index: number): void {
+    override appendEscaped(index: number): void {
       const call = ["container.escapeExpression(", this.popStack(), `, ${index})`];
       this.pushSource(this.appendToBuffer(call));
     }
@@ -115,6 +120,28 @@ function numbering(Base: Stages["JavaScriptCompiler"]): Stages["JavaScriptCompil
     override setupParams(...args: unknown[]): object {
       const options = super.setupParams(...args);
       return this.#step === undefined ? options : { ...options, step: `${this.#step}` };
+    }
+  };
+}
+
+/** A code generator whose tags say where they stand, and show their raw values, before they print. */
+function placing(Base: Stages["JavaScriptCompiler"]): Stages["JavaScriptCompiler"] {
+  return class Placing extends Base {
+    readonly compiler = this.constructor;
+
+    override append(): void {
+      this.#place("container.raw");
+      super.append();
+    }
+
+    override appendEscaped(...args: unknown[]): void {
+      this.#place("");
+      super.appendEscaped(...args);
+    }
+
+    #place(call: string): void {
+      const { line, column } = this.source.currentLocation.start;
+      this.push([`(container.at(${line}, ${column + 1}), ${call}(`, this.popStack(), "))"]);
     }
   };
 }

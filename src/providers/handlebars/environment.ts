@@ -1,35 +1,9 @@
 import type Handlebars from "handlebars";
 import { ViewError } from "../../core/errors.js";
 import type { RenderContext } from "../../core/template.js";
+import type { Delegate, Partials, Registry } from "./registry.js";
 
 type Instance = typeof Handlebars;
-type Delegate = Handlebars.TemplateDelegate;
-type Partials = Record<string, unknown>;
-
-/** What Handlebars gives a partial: inline partials, `@` variables and the partial block. */
-export class PartialCall {
-  constructor(readonly options: Handlebars.RuntimeOptions) {}
-}
-
-/** These partials, and for any other name the file, as seen from the template that is rendering. */
-export function withFiles(partials: Partials, current: () => RenderContext | undefined): Partials {
-  const get = (_: Partials, name: string | symbol): unknown => {
-    if (typeof name === "symbol" || name in partials) return partials[name as string];
-    const context = current();
-    return context?.has(name) ? fileOf(name, context) : undefined;
-  };
-  return new Proxy(partials, {
-    get,
-    getOwnPropertyDescriptor(target, name) {
-      const value = name in target ? undefined : get(target, name);
-      return value ? { value, configurable: true } : Object.getOwnPropertyDescriptor(target, name);
-    },
-  });
-}
-
-function fileOf(name: string, context: RenderContext): Delegate {
-  return (data, options = {}) => context.include(name, data, new PartialCall(options));
-}
 
 /** Runs one template in the place of a Handlebars, and asks the template's context for partials. */
 export class Environment {
@@ -37,11 +11,13 @@ export class Environment {
   context: RenderContext | undefined;
   readonly VM: object;
   readonly #instance: Instance;
+  readonly #registry: Registry;
   readonly #compile: (text: string) => object;
   /** Handlebars would keep these in the instance, where they would go on asking this template. */
   readonly #registered = new Map<string, Delegate>();
 
-  constructor(instance: Instance, compile: (text: string) => object) {
+  constructor(instance: Instance, registry: Registry, compile: (text: string) => object) {
+    this.#registry = registry;
     this.#instance = instance;
     this.#compile = compile;
     this.VM = { ...instance.VM, resolvePartial: this.#resolvePartial };
@@ -52,7 +28,7 @@ export class Environment {
   }
 
   get partials(): object {
-    return this.#instance.partials;
+    return this.#registry.partials;
   }
 
   get decorators(): object {
@@ -69,15 +45,20 @@ export class Environment {
     data: unknown,
     options: Handlebars.ResolvePartialOptions,
   ): unknown => {
-    const known: unknown = this.#instance.VM.resolvePartial(partial, data, options);
+    const registry = this.#registry;
+    const given: unknown = this.#instance.VM.resolvePartial(partial, data, options);
     const { name, fn: fallback } = options as { name?: string; fn?: unknown };
-    const context = this.context as RenderContext;
+    // A helper may have registered it since this render began.
+    const registered = registry.get(`${name}`);
+    const known = given ?? registered;
+    // A helper may keep a block, and render it when its template is done.
+    const context = (this.context ?? registry.current.context) as RenderContext;
     // Only a registered partial may be a text: any other string would have come from the data.
     if (typeof known === "string" && name !== "@partial-block") return this.#compiled(known);
-    if (typeof known === "function" && this.#instance.partials[name as string] === known) {
+    if (typeof known === "function" && registered === known) {
       // It was compiled elsewhere, and looks for its own partials among those that it is given.
       return (inner: unknown, call: { partials: Partials }): unknown =>
-        known(inner, { ...call, partials: withFiles(call.partials, () => context) });
+        known(inner, { ...call, partials: registry.withFiles(call.partials, () => context) });
     }
     if (known || name === "@partial-block") return known;
     if (fallback && !(name && context.has(`${name}`))) return undefined;
@@ -86,7 +67,7 @@ export class Environment {
         "render-failed",
         "the name of a dynamic partial is missing from the data.",
       );
-    return fileOf(`${name}`, context);
+    return registry.fileOf(`${name}`, context);
   };
 
   #compiled(text: string): Delegate {

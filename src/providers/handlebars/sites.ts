@@ -3,6 +3,7 @@ import type { FlowStep, Linked, Site, Sites } from "../../core/flow.js";
 import type { Sketch } from "./flow.js";
 
 type Steps = readonly FlowStep[];
+type Escaped = ReturnType<Site["escape"]>;
 
 /** What `compile` adds to a specification. Its code then gives the index of each value and partial. */
 export interface Specification {
@@ -11,7 +12,8 @@ export interface Specification {
 }
 
 interface Container {
-  escapeExpression(value: unknown, index: number): string;
+  escapeExpression(value: unknown, index: number): Escaped;
+  deferEscape?(index: number): (value: unknown) => Escaped;
   invokePartial(partial: unknown, data: unknown, options: { step?: number }): string;
   isEscaping?: boolean;
 }
@@ -56,7 +58,8 @@ export function stepsOf(sketch: Sketch[], isStrict = false): Tracked {
 /** Finds the site of each tag as it renders, whichever helper or partial has called its block. */
 export class SiteTracker {
   readonly #top: Site;
-  #call: Call | undefined;
+  /** Not private, so that an `async` provider can restore it in a hole. */
+  call: Call | undefined = undefined;
 
   constructor(top: Site) {
     this.#top = top;
@@ -72,7 +75,7 @@ export class SiteTracker {
       this.#sitesOf(units[index] as Steps, linkOf)[index] as Site;
     const main: Specification["main"] = (container, ...rest) => {
       if (!container.isEscaping) this.#hook(container, siteOf);
-      const pending = this.#call?.steps ? undefined : this.#call;
+      const pending = this.call?.steps ? undefined : this.call;
       return this.#within(pending?.site ?? this.#top, (call) => {
         call.sites = call.site.enter(steps, linkOf());
         call.steps = steps;
@@ -90,12 +93,16 @@ export class SiteTracker {
   #hook(container: Container, siteOf: (index: number) => Site): void {
     const { escapeExpression, invokePartial } = container;
     container.isEscaping = true;
-    container.escapeExpression = (value, index) => {
-      const site = siteOf(index);
-      if (typeof Object(value).toHTML !== "function") return site.escape(value) as string;
+    const escapeAt = (site: Pick<Site, "escape" | "skip">, value: unknown): Escaped => {
+      if (typeof Object(value).toHTML !== "function") return site.escape(value);
       // The next value must not count on this one's text.
       site.skip();
-      return escapeExpression(value, index);
+      return escapeExpression(value, 0);
+    };
+    container.escapeExpression = (value, index) => escapeAt(siteOf(index), value);
+    container.deferEscape = (index) => {
+      const site = siteOf(index).defer();
+      return (value) => escapeAt(site, value);
     };
     container.invokePartial = (partial, data, options) =>
       this.#within(siteOf(options.step as number), () =>
@@ -104,17 +111,17 @@ export class SiteTracker {
   }
 
   #within(site: Site, render: (call: Call) => string): string {
-    const outer = this.#call;
-    this.#call = { site, outer, steps: undefined, sites: undefined };
+    const outer = this.call;
+    this.call = { site, outer, steps: undefined, sites: undefined };
     try {
-      return render(this.#call);
+      return render(this.call);
     } finally {
-      this.#call = outer;
+      this.call = outer;
     }
   }
 
   #sitesOf(steps: Steps, linkOf: () => Linked | undefined): Sites {
-    const current = this.#call;
+    const current = this.call;
     if (current && !current.steps) {
       current.sites = current.site.enter(steps, linkOf());
       current.steps = steps;

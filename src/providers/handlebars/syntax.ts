@@ -1,6 +1,6 @@
 import type Handlebars from "handlebars";
 import { messageOf, quote, ViewError } from "../../core/errors.js";
-import { nestingError } from "../../core/limits.js";
+import { DEFAULT_LIMITS, nestingError } from "../../core/limits.js";
 
 type Instance = typeof Handlebars;
 
@@ -18,7 +18,18 @@ const COMMENT_OR_BLOCK =
   /(?<!\\)\\\{\{|\{\{\{\{[^/].*?(?:\{\{\{\{\/|$)|\{\{~?(?:!--.*?(?:--~?\}\}|$)|!.*?(?:\}\}|$)|([#/]|\^(?!\s*~?\})))/gs;
 const PROBE = "viewhound-probe";
 
-export function parse(text: string, maxDepth: number, instance: Instance): hbs.AST.Program {
+export function programOf(
+  text: string,
+  instance: Instance,
+  maxDepth = DEFAULT_LIMITS.depth,
+): hbs.AST.Program {
+  if (typeof instance.parseWithoutProcessing !== "function") {
+    const lack = typeof instance.parse === "function" ? "is older than 4.5" : "has no compiler";
+    throw new ViewError(
+      "load-failed",
+      `this Handlebars ${lack}, so it needs precompiled templates.`,
+    );
+  }
   checkDepth(text, maxDepth);
   try {
     return instance.parseWithoutProcessing(text);
@@ -65,7 +76,9 @@ export function explain(error: ParserError, text: string, instance: Instance): V
   }
   const lines = error.message.split("\n");
   const reason = lines[0]?.startsWith("Lexical") ? "Unrecognized text" : lines.at(-1);
-  return new ViewError("syntax", `${reason}.`, { line, column: column + 1, cause: error });
+  const path = /\{\{~?#?>\s*(\/[^\s}~]+)/.exec(text.split("\n")[line - 1] ?? "")?.[1];
+  const hint = path ? ` A name that starts with a slash needs quotes: {{> "${path}"}}.` : "";
+  return new ViewError("syntax", `${reason}.${hint}`, { line, column: column + 1, cause: error });
 }
 
 /** Handlebars points at a block's name; the tag starts before it. */

@@ -1,0 +1,99 @@
+import type Handlebars from "handlebars";
+import { entryOf } from "../../core/formats.js";
+import type { RenderContext } from "../../core/template.js";
+import { Ambience, type Resume } from "./ambience.js";
+
+type Instance = typeof Handlebars;
+export type Delegate = Handlebars.TemplateDelegate;
+export type Partials = Record<string, unknown>;
+
+/** What Handlebars gives a partial: inline partials, `@` variables and the partial block. */
+export class PartialCall {
+  constructor(
+    readonly options: Handlebars.RuntimeOptions,
+    /** For a partial that renders in a hole. */
+    readonly resume: Resume | undefined,
+  ) {}
+}
+
+/** The partials behind each object of `withFiles`. */
+const behind = new WeakMap<object, Partials>();
+
+/** The partials of one provider: those that are registered, and for any other name the file. */
+export class Registry {
+  /** The context of the innermost template that is rendering. */
+  readonly current: { context: RenderContext | undefined } = { context: undefined };
+  /** There is none unless the provider is `async`. */
+  readonly ambience: Ambience | undefined;
+  readonly #instance: Instance;
+  readonly #given: Partials | undefined;
+  #shown: Partials | undefined;
+
+  constructor(instance: Instance, given: Partials | undefined, isAsync: boolean) {
+    this.#instance = instance;
+    this.#given = given;
+    this.ambience = isAsync ? new Ambience((work) => this.showingFiles(work)) : undefined;
+  }
+
+  /** The instance's own. */
+  get partials(): Partials {
+    const { partials } = this.#instance;
+    return behind.get(partials) ?? partials;
+  }
+
+  /** A text or a function, from `runtimeOptions` or the instance. */
+  get(name: string): unknown {
+    return entryOf(this.#given, name) ?? entryOf(this.partials, name);
+  }
+
+  /** The instance, for a function that makes helpers. */
+  get handlebars(): Instance {
+    const partials = this.#withCurrentFiles();
+    return Object.assign(Object.create(this.#instance), this.#instance, { partials });
+  }
+
+  /** While a template renders, the instance's `partials` has the files, for the helpers on it. */
+  showingFiles<Result>(work: () => Result): Result {
+    const instance = this.#instance;
+    const outer = instance.partials;
+    Reflect.set(instance, "partials", this.#withCurrentFiles());
+    try {
+      return work();
+    } finally {
+      Reflect.set(instance, "partials", outer);
+    }
+  }
+
+  /** These partials, and for any other name the file, as seen from the template of `contextOf`. */
+  withFiles(partials: Partials, contextOf: () => RenderContext | undefined): Partials {
+    const get = (_: Partials, name: string | symbol): unknown => {
+      if (typeof name === "symbol" || name in partials) return partials[name as string];
+      const context = contextOf();
+      return this.get(name) ?? (context?.has(name) ? this.fileOf(name, context) : undefined);
+    };
+    const proxy = new Proxy(partials, {
+      get,
+      set: (target, name, value) => Reflect.set(target, name, value),
+      getOwnPropertyDescriptor(target, name) {
+        const value = name in target ? undefined : get(target, name);
+        return value
+          ? { value, configurable: true }
+          : Object.getOwnPropertyDescriptor(target, name);
+      },
+    });
+    behind.set(proxy, partials);
+    return proxy;
+  }
+
+  fileOf(name: string, context: RenderContext): Delegate {
+    return (data, options = {}) =>
+      context.include(name, data, new PartialCall(options, this.ambience?.capture()));
+  }
+
+  #withCurrentFiles(): Partials {
+    const { partials, current } = this;
+    if (!this.#shown || behind.get(this.#shown) !== partials)
+      this.#shown = this.withFiles(partials, () => current.context);
+    return this.#shown;
+  }
+}

@@ -1,0 +1,299 @@
+import { runInNewContext } from "node:vm";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { mustache, placeholders } from "../../src/index.js";
+import { handlebars } from "../../src/providers/handlebars/index.js";
+import { mustacheJs } from "../../src/providers/mustache-js.js";
+import { chunksOf } from "../support/late.js";
+import {
+  countingSource,
+  deferred,
+  engineOf,
+  failureOf,
+  manualSource,
+  tick,
+} from "../support/views.js";
+
+const cause = new Error("no rows");
+const failing = () => Promise.reject(cause);
+const thrower = () => {
+  throw cause;
+};
+
+function unhandled() {
+  const reasons = [];
+  const note = (reason) => reasons.push(reason);
+  process.on("unhandledRejection", note);
+  onTestFinished(() => process.off("unhandledRejection", note));
+  return async () => (await tick()) ?? reasons;
+}
+
+describe.each([
+  ["Mustache", mustache(), "{{>*kind}}"],
+  ["Handlebars", handlebars({ async: true }), '{{> (lookup . "kind")}}'],
+])("%s", (_, provider, dynamic) => {
+  const engineWith = (templates, options) => engineOf(templates, { provider, ...options });
+
+  test("a section on an async function that says no does not show", async () => {
+    const engine = engineWith({ a: "{{#isAdmin}}yes{{/isAdmin}}{{^isAdmin}}no{{/isAdmin}}" });
+    expect(await engine.renderToString("a", { isAdmin: async () => false })).toBe("no");
+  });
+
+  test("promises that do not depend on each other are awaited together", async () => {
+    const gates = [];
+    const query = () => gates[gates.push(deferred()) - 1].promise;
+    const engine = engineWith({ a: "{{q}}{{#rows}}{{> b}}{{/rows}}{{#q}}{{q}}{{/q}}", b: "{{q}}" });
+    const html = engine.renderToString("a", { q: query, rows: [{ q: query }, { q: query }] });
+    await tick();
+    expect(gates).toHaveLength(4);
+    for (const [index, { resolve }] of [...gates.entries()].reverse())
+      resolve(index < 3 && `${index}`);
+    expect(await html).toBe("012");
+  });
+
+  test("a partial that is still to load starts no work twice", async () => {
+    let calls = 0;
+    const sources = [countingSource({ a: `${dynamic}{{query}}`, b: "{{query}}" })];
+    const data = { kind: "b", query: async () => ++calls };
+    expect([await engineWith({}, { sources }).renderToString("a", data), calls]).toEqual(["21", 2]);
+  });
+
+  test.each([
+    ["{{x}}", () => ({ x: failing() })],
+    ["{{{x.y}}}", () => ({ x: failing() })],
+    ["{{#x}}{{/x}}", () => ({ x: [1, failing()] })],
+    ["{{^x}}{{/x}}", () => ({ x: failing })],
+    [dynamic, () => ({ kind: failing() })],
+    ["{{x}}", () => ({ x: thrower })],
+    ["{{x.y}}", () => ({ x: { y: thrower } })],
+    ["{{#x}}{{/x}}", () => ({ x: Promise.resolve(thrower) })],
+  ])("a failure in %s has its cause and its place", async (tag, dataOf) => {
+    const engine = engineWith({ a: "{{> b}}", b: `{{ok}}\n  ${tag}.` });
+    await expect(engine.renderToString("a", dataOf())).rejects.toMatchObject({
+      code: "render-failed",
+      cause,
+      chain: ["a", "b"],
+      line: 2,
+      column: 3,
+    });
+  });
+
+  test("the first rejection fails the render, and none is left unhandled", async () => {
+    const reasons = unhandled();
+    const [never, later] = [deferred(), deferred()];
+    const engine = engineWith({ a: "{{never}}{{#never}}{{deep.list}}{{/never}}{{now}}{{later}}" });
+    const data = {
+      never: never.promise,
+      now: failing(),
+      later: later.promise,
+      deep: { list: [failing()] },
+    };
+    expect((await failureOf(engine.renderToString("a", data))).cause).toBe(cause);
+    later.reject(new Error("second"));
+    never.resolve({ inner: failing() });
+    expect(await reasons()).toEqual([]);
+  });
+
+  test("a promise that rejects while the view loads, or is not found, is not left unhandled", async () => {
+    const reasons = unhandled();
+    const source = manualSource();
+    const engine = engineWith({}, { sources: [source] });
+    const failures = [
+      engine.renderToString("a", { x: failing() }),
+      engine.renderToString("a", async () => ({ x: failing() })),
+      engine.renderToString("../a", { x: failing() }),
+      engine.render("a", { x: failing() }, "nowhere"),
+    ].map(failureOf);
+    await source.answer("a", "{{x}}");
+    expect((await Promise.all(failures)).map(({ code }) => code)).toEqual([
+      "render-failed",
+      "render-failed",
+      "invalid-name",
+      "no-target",
+    ]);
+    expect(await reasons()).toEqual([]);
+  });
+
+  test("an abort stops the waiting, and nothing behind a hole runs after it", async () => {
+    const [gate, controller, calls] = [deferred(), new AbortController(), []];
+    const data = { late: gate.promise.then(() => ({ note: () => calls.push(1) })) };
+    const html = engineWith({ a: "{{#late}}{{note}}{{/late}}" }).renderToString(
+      "a",
+      data,
+      controller,
+    );
+    await tick();
+    controller.abort("enough");
+    await expect(html).rejects.toBe("enough");
+    gate.resolve();
+    await tick();
+    expect(calls).toEqual([]);
+  });
+
+  test("a synchronous render fails at the promise", () => {
+    const engine = engineWith({ a: "\n {{#x}}{{/x}}" });
+    expect(() => engine.renderSync("a", { x: async () => false })).toThrow(
+      expect.objectContaining({
+        code: "render-failed",
+        line: 2,
+        column: 2,
+        reason: expect.stringContaining("promise"),
+      }),
+    );
+  });
+
+  test("only a promise is waited for, from whatever realm", async () => {
+    // biome-ignore lint/suspicious/noThenProperty: that is the point
+    const builder = { then: thrower, name: "query" };
+    const foreign = runInNewContext("Promise.resolve('far')");
+    const engine = engineWith({
+      a: "{{builder.name}}{{#builder}}{{name}}{{/builder}} {{foreign}}",
+    });
+    expect(await engine.renderToString("a", { builder, foreign })).toBe("queryquery far");
+  });
+
+  test("no data can pose as a hole, not even that of an earlier render", async () => {
+    const seen = [];
+    const spy = {
+      compile: () => ({
+        partials: [],
+        render: (_, { holes }) => seen[seen.push(holes.leave(Promise.resolve(), () => "")) - 1],
+      }),
+    };
+    await engineOf({ a: "" }, { provider: spy }).renderToString("a");
+    const data = { late: Promise.resolve("secret"), text: seen[0] };
+    expect(await engineWith({ a: "{{late}} {{text}}" }).renderToString("a", data)).toBe(
+      `secret ${seen[0]}`,
+    );
+  });
+
+  test.each([
+    ["depth", 9, "{{#next}}{{> a}}{{/next}}"],
+    ["includes", 500, "{{#two}}{{> a}}{{/two}}"],
+    ["outputLength", 5000, "{{#two}}{{text}}{{> a}}{{/two}}"],
+  ])("promises without end meet the limit %s", async (limit, max, a) => {
+    const data = { text: "x".repeat(99), next: async () => data, two: async () => [data, data] };
+    const error = await failureOf(
+      engineWith({ a }, { limits: { [limit]: max } }).renderToString("a", data),
+    );
+    expect([error.code, error.message]).toEqual([
+      "limit",
+      expect.stringContaining(`limits.${limit}`),
+    ]);
+  });
+
+  test("a stream cuts no character, fails with the render, and stops it when cancelled", async () => {
+    const engine = engineWith({ a: "head{{{a}}}{{{b}}}{{#b}}{{note}}{{/b}}" });
+    const slow = (value) => tick().then(() => value);
+    expect(await chunksOf(engine.renderToStream("a", { a: "\ud83d", b: slow("\ude00") }))).toEqual([
+      "head",
+      "😀",
+    ]);
+    await expect(
+      chunksOf(engine.renderToStream("a", { b: tick().then(failing) })),
+    ).rejects.toMatchObject({ cause });
+    await expect(chunksOf(engine.renderToStream("none"))).rejects.toMatchObject({
+      code: "not-found",
+    });
+
+    const gate = deferred();
+    let signal;
+    const reader = engine
+      .renderToStream("a", (context) => {
+        ({ signal } = context);
+        return { b: gate.promise };
+      })
+      .getReader();
+    await reader.read();
+    await reader.cancel();
+    expect(signal.aborted).toBe(true);
+  });
+});
+
+test("a lambda never sees a hole, and its text's functions are called once", async () => {
+  const [seen, calls] = [[], []];
+  const loud = (text, render) => seen[seen.push(render(text)) - 1].toUpperCase();
+  const slow = async (text, render) => `(${(await null) ?? render(text)})`;
+  const careful = (text, render) => {
+    try {
+      return render(text);
+    } catch {
+      return "failed";
+    }
+  };
+  const a = ["loud", "slow", "careful"].map((name) => `{{#${name}}}{{query}}{{/${name}}}`).join("");
+  const engine = engineOf({ a }, { globals: { loud, slow, careful } });
+  const html = await engine.renderToString("a", { query: async () => calls.push(1) && "x" });
+  expect([html, seen, calls.length]).toEqual(["X(x)x", ["x"], 3]);
+});
+
+test("with the specification's lambdas, a late result is a template too", async () => {
+  const engine = engineOf(
+    { a: "{{f}}|{{#g}}{{x}}{{/g}}" },
+    { provider: mustache({ lambdas: "spec" }) },
+  );
+  const data = {
+    x: Promise.resolve("<"),
+    f: async () => "{{{x}}}!",
+    g: async (text) => `${text}?`,
+  };
+  expect(await engine.renderToString("a", data)).toBe("&lt;!|&lt;?");
+});
+
+test("the strict mode reads through a promise", async () => {
+  const engine = engineOf(
+    { a: "{{#user}}{{name}}{{/user}} {{user.nme}}" },
+    { provider: mustache({ strict: true }) },
+  );
+  const render = (user) => engine.renderToString("a", { user: Promise.resolve(user) });
+  expect(await render({ name: "a", nme: "b" })).toBe("a b");
+  await expect(render({ name: "a" })).rejects.toMatchObject({
+    column: 28,
+    reason: 'the data has no "user.nme". Did you mean "user.name"?',
+  });
+});
+
+test("Handlebars leaves a promise to its helpers, unless it is async", async () => {
+  const helpers = { kind: (value) => value.constructor.name };
+  const render = (options) =>
+    engineOf({ a: "{{kind x}}" }, { provider: handlebars({ helpers, ...options }) }).renderToString(
+      "a",
+      {
+        x: Promise.resolve(1),
+      },
+    );
+  expect([await render(), await render({ async: true })]).toEqual(["Promise", "Number"]);
+});
+
+test("an async block helper renders its block with the helpers and partials of its own render", async () => {
+  const helpers = {
+    async query({ fn }) {
+      await tick();
+      return fn({ x: Promise.resolve(this.x) });
+    },
+  };
+  const a = '{{#*inline "i"}}{{x}}{{@site}}{{> b}}{{/inline}}{{#query}}{{> i}}{{/query}}';
+  const engine = engineOf({ a, b: "." }, { provider: handlebars({ async: true, helpers }) });
+  const render = (x) => engine.renderToString("a", { x }, { globals: { site: x } });
+  expect(await Promise.all([render(1), render(2)])).toEqual(["11.", "22."]);
+});
+
+test.each([
+  [
+    "mustacheJs()",
+    mustacheJs(),
+    ["{{x}}", "{{{x}}}", "{{#x}}{{/x}}", "{{^x}}{{/x}}", "{{x.y}}", "{{#list}}{{/list}}", "{{f}}"],
+  ],
+  ["placeholders()", placeholders(), ["$x", "$x.y", "$f"]],
+])("%s refuses a promise by its name", async (name, provider, texts) => {
+  const x = Promise.resolve();
+  for (const a of texts) {
+    const error = await failureOf(
+      engineOf({ a }, { provider }).renderToString("a", { x, list: [x], f: () => x }),
+    );
+    expect([error.code, error.reason]).toEqual([
+      "render-failed",
+      expect.stringMatching(/^"(x|x\.y|list|f)" is a promise/),
+    ]);
+    expect(error.reason).toContain(name);
+  }
+});
