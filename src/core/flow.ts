@@ -42,7 +42,7 @@ export interface FlowStep {
 /** A template in its view. A partial that is missing has no `template`. */
 export interface Linked {
   readonly template?: { flow?(): Flow };
-  readonly partials?: ReadonlyMap<string, Linked | Error>;
+  readonly partials?: { get(written: string): Linked | Error | undefined };
 }
 
 /** The sites of a template's steps, by their `index`. */

@@ -16,7 +16,7 @@ export interface Escaper {
   /** The value in the innermost language. `refuse` is told what it cannot be. */
   convert(value: unknown, around: Surroundings, refuse: (what: string) => void): string;
   /** That text as HTML. */
-  encode(text: string, around: Surroundings): string;
+  encode(text: string, around: Surroundings, escapeText: (text: string) => string): string;
   /** Whether the language's own escaping does the same. */
   isPlain: boolean;
 }
@@ -57,7 +57,7 @@ export function beforeOf(way: Way): string {
 }
 
 /** One escaping that is safe for all the ways, if there is one. */
-export function escaperFor(ways: Way[], escapeText: (text: string) => string): Escaper | undefined {
+export function escaperFor(ways: Way[]): Escaper | undefined {
   const layers = ways.flat();
   const of = <Kind extends Layer>(language: Kind["language"]): Kind[] =>
     layers.filter((layer) => layer.language === language) as Kind[];
@@ -101,7 +101,11 @@ export function escaperFor(ways: Way[], escapeText: (text: string) => string): E
     return need === "CSS string" ? asCssText(text, withins) : text;
   }
 
-  function encode(text: string, around: Surroundings): string {
+  function encode(
+    text: string,
+    around: Surroundings,
+    escapeText: (text: string) => string,
+  ): string {
     const isJoining = markups.some((one) => joins(one, text, around.afters));
     if (isJoining && need !== "text" && need !== "code")
       text = text.replace(/^[^\\]|-/g, need === "literal" ? unicodeEscape : hexEscape);

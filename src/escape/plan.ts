@@ -3,7 +3,15 @@ import { beforeOf, isName, looksAround, NEXT, UNKNOWN } from "./escaper.js";
 import type { Markup } from "./languages/markup.js";
 import type { Script } from "./languages/script.js";
 import { PATH } from "./languages/url.js";
-import { afterText, afterValue, type Positions, parse, union, waysOf } from "./positions.js";
+import {
+  afterText,
+  afterValue,
+  hasValue,
+  type Positions,
+  parse,
+  union,
+  waysOf,
+} from "./positions.js";
 import { Spot, syntaxErrorAt } from "./spot.js";
 import { OTHER, shorten } from "./words.js";
 
@@ -15,12 +23,13 @@ const MAX_PLANS = 4000;
 const MAX_POSITIONS = 500;
 
 /** The steps of one template, override or inline partial, entered at certain positions. */
-export interface Plan {
-  steps: Steps;
-  link: Linked | undefined;
+export interface Plan extends Definition {
   spots: PlannedSpot[];
-  /** Missing while it is worked out. */
-  exits?: Positions;
+  /** The blocks and partials that it asks its scope for, also through its partials. */
+  names: Set<string>;
+  exits: Positions;
+  /** Whether it is kept for other tags. */
+  isShared?: boolean;
 }
 
 /** Steps that a tag can call by name, and the scope that they see. */
@@ -33,11 +42,16 @@ interface Definition {
 /** The overrides and inline partials at a tag, and the plans that were made with them. */
 export class Scope {
   readonly plans = new WeakMap<Steps, Map<string, Plan>>();
+  /** The one with no definitions, whose plans serve wherever none makes a difference. */
+  readonly bare: Scope;
 
   constructor(
     readonly outer?: Scope,
     readonly definitions = new Map<string, Definition>(),
-  ) {}
+    bare = outer?.bare,
+  ) {
+    this.bare = bare ?? this;
+  }
 
   find(name: string): Definition | undefined {
     return this.definitions.get(name) ?? this.outer?.find(name);
@@ -48,7 +62,7 @@ export class PlannedSpot extends Spot implements Site {
   /** What the analysis expects to render here. */
   inner: Plan | undefined;
   definition: Definition | undefined;
-  readonly #entered = new WeakMap<Steps, Plan>();
+  #entered: WeakMap<Steps, Plan> | undefined;
 
   constructor(
     step: FlowStep,
@@ -58,17 +72,18 @@ export class PlannedSpot extends Spot implements Site {
   }
 
   enter(steps: Steps, link: Linked | undefined): PlannedSpot[] {
+    this.#entered ??= new WeakMap();
     let plan = this.#entered.get(steps);
     if (!plan || plan.link !== link) {
       plan = this.planOf(steps, link);
       for (const spot of plan.spots.filter((one) => one && !one.escapeText)) {
-        if (spot.step.kind === "escaped") spot.prepare(this.escapeText);
+        if (spot.step.kind === "escaped") spot.prepare();
         spot.escapeText = this.escapeText;
       }
       // The steps after this one were escaped for the places that it was expected to end at.
       const expected = kindsOf(this.exits);
       const isPartial = /include|dynamic|block/.test(this.step.kind);
-      if (isPartial && !kindsOf(plan.exits as Positions).every((kind) => expected.includes(kind)))
+      if (isPartial && !kindsOf(plan.exits).every((kind) => expected.includes(kind)))
         throw syntaxErrorAt(
           this.step,
           "must close the tags, quotes and scripts that it opens, and no others, as it is not known before the render.",
@@ -84,7 +99,10 @@ export class PlannedSpot extends Spot implements Site {
     // A helper's result is confined, so a quote in the text that it renders ends nothing.
     if (isSection(this.step) && this.confine("\"'") !== "\"'") {
       const analysis = new Analysis((text) => text && this.confine(text));
-      return analysis.plan({ steps, link, scope: new Scope(this.scope) }, entries);
+      return analysis.plan(
+        { steps, link, scope: new Scope(this.scope, undefined, new Scope()) },
+        entries,
+      );
     }
     const scope = definition?.steps === steps ? definition.scope : this.scope;
     return new Analysis().plan({ steps, link, scope }, entries);
@@ -109,6 +127,8 @@ class Analysis {
   /** The values that need to know what follows them, by their numbers. */
   readonly #values = new Map<number, Spot>();
   readonly #open = new Set<Steps>();
+  /** A template has many tags, but few positions. */
+  readonly #positions = new Map<string, Positions>();
   readonly #asPrinted: (text: string) => string;
   #count = 0;
 
@@ -116,24 +136,24 @@ class Analysis {
     this.#asPrinted = asPrinted;
   }
 
-  plan({ steps, link, scope }: Definition, entries: Positions): Plan {
+  /** `earlier` is the same tag's plan for fewer entries. One that no other tag shares just grows. */
+  plan({ steps, link, scope }: Definition, entries: Positions, earlier?: Plan): Plan {
     const plans = scope.plans.get(steps) ?? new Map<string, Plan>();
     const key = [...entries].sort().join();
     const known = plans.get(key);
     if (known && known.link === link) return known;
 
-    const plan: Plan = { steps, link, spots: [] };
-    scope.plans.set(steps, plans.set(key, plan));
+    const grows = earlier?.scope === scope && !earlier.isShared;
+    const plan: Plan = grows
+      ? earlier
+      : { steps, link, scope, spots: [], names: new Set(), exits: entries };
     this.#count++;
     this.#open.add(steps);
-    try {
-      plan.exits = this.#walk(steps, entries, plan, scope);
-    } finally {
-      this.#open.delete(steps);
-      // A value at either end depends on the template around it.
-      if (!plan.exits || parse(union(entries, plan.exits)).some(([, value]) => value))
-        plans.delete(key);
-    }
+    plan.exits = this.#walk(steps, entries, plan, scope);
+    this.#open.delete(steps);
+    // A value at either end depends on the template around it.
+    plan.isShared = !hasValue(entries) && !hasValue(plan.exits);
+    if (plan.isShared) scope.plans.set(steps, plans.set(key, plan));
     return plan;
   }
 
@@ -157,8 +177,8 @@ class Analysis {
         spot.previous = plan.spots[before.index];
 
       const { size } = spot.entries;
-      spot.entries = union(spot.entries, here);
-      if (spot.entries.size > size) spot.exits = this.#exitsOf(spot, plan);
+      spot.entries = this.#shared(union(spot.entries, here));
+      if (spot.entries.size > size) spot.exits = this.#shared(this.#exitsOf(spot, plan));
       if (spot.exits.size > MAX_POSITIONS) throw syntaxErrorAt(step, TOO_MANY);
 
       if (!isSection(step)) {
@@ -180,8 +200,14 @@ class Analysis {
     return here;
   }
 
+  #shared(positions: Positions): Positions {
+    const key = [...positions].join();
+    if (!this.#positions.has(key)) this.#positions.set(key, positions);
+    return this.#positions.get(key) as Positions;
+  }
+
   #afterText(positions: Positions, text: string): Positions {
-    return afterText(positions, text, (value, after) => this.#values.get(value)?.afters.add(after));
+    return afterText(positions, text, (value, after) => this.#values.get(value)?.follow(after));
   }
 
   #exitsOf(spot: PlannedSpot, plan: Plan): Positions {
@@ -190,20 +216,34 @@ class Analysis {
     if (isSection(step)) return this.#repeat(spot, plan);
     if (kind === "escaped" || kind === "raw") return this.#afterValue(spot);
 
-    if (kind !== "dynamic") spot.definition = scope.find(kind === "block" ? BLOCK + name : name);
+    const called = kind === "block" ? BLOCK + name : name;
+    plan.names.add(called);
+    if (kind !== "dynamic") spot.definition = scope.find(called);
     if (kind === "block" && !spot.definition) return this.#walk(step.body, entries, plan, scope);
-    const link = kind === "include" ? (plan.link?.partials?.get(name) as Linked) : undefined;
-    const steps = link?.template?.flow?.().steps;
-    const target = spot.definition ?? (steps && { steps, link, scope });
-    const mayEnter = this.#open.size < MAX_DEPTH && this.#count < MAX_PLANS;
-    spot.inner =
-      target && mayEnter && !this.#open.has(target.steps) ? this.plan(target, entries) : undefined;
-    if (spot.inner?.exits) return spot.inner.exits;
+    spot.inner = this.#planInner(spot, kind === "include" && plan.link?.partials?.get(name));
+    for (const one of spot.inner?.names ?? []) plan.names.add(one);
+    if (spot.inner) return spot.inner.exits;
     // Its text is unknown, so a value before it must be ready for any.
     for (const char of ":/ =>") this.#afterText(entries, char);
     // Right after an element's name, it is likely to bring attributes.
     const named = new Set([...entries].filter((json) => json.includes('"mode":"element"')));
     return union(union(entries, this.#afterText(named, " ")), this.#afterValue(spot));
+  }
+
+  #planInner(
+    { definition, scope, entries, inner }: PlannedSpot,
+    partial: unknown,
+  ): Plan | undefined {
+    const link = partial as Linked | undefined;
+    const steps = definition?.steps ?? link?.template?.flow?.().steps;
+    if (!steps || this.#open.has(steps) || this.#open.size > MAX_DEPTH || this.#count > MAX_PLANS)
+      return undefined;
+    if (definition) return this.plan(definition, entries, inner);
+    // A trial would tell a value before it of texts that never follow.
+    if (hasValue(entries)) return this.plan({ steps, link, scope }, entries, inner);
+    const shared = this.plan({ steps, link, scope: scope.bare }, entries, inner);
+    const isChanged = scope !== scope.bare && [...shared.names].some((name) => scope.find(name));
+    return isChanged ? this.plan({ steps, link, scope }, entries, inner) : shared;
   }
 
   #repeat({ step, entries, scope }: PlannedSpot, plan: Plan): Positions {
@@ -221,7 +261,7 @@ class Analysis {
 
   #afterValue(spot: Spot): Positions {
     for (const [, value = 0, since = ""] of parse(spot.entries))
-      this.#values.get(value)?.afters.add(since + (spot.previous ? NEXT : UNKNOWN));
+      this.#values.get(value)?.follow(since + (spot.previous ? NEXT : UNKNOWN));
     const { number } = spot;
     this.#values.set(number, spot);
     return afterValue(waysOf(spot.entries), (way) => looksAround(way) && number);

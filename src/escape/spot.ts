@@ -1,6 +1,6 @@
 import { quote, ViewError } from "../core/errors.js";
 import type { FlowStep, Site } from "../core/flow.js";
-import { beforeOf, escaperFor, NEXT, type Way } from "./escaper.js";
+import { beforeOf, type Escaper, escaperFor, NEXT, type Way } from "./escaper.js";
 import { decode, entity } from "./languages/entities.js";
 import type { Markup } from "./languages/markup.js";
 import type { Surroundings } from "./languages/url.js";
@@ -15,15 +15,17 @@ export function syntaxErrorAt(step: FlowStep, reason: string): ViewError {
 /** What a URL, a name or an unquoted attribute has come to after a value. */
 type Row = Omit<Surroundings, "afters">;
 
+const NONE: Positions = new Set();
+const escapers = new WeakMap<Way[], Escaper | undefined>();
 let spotCount = 0;
 
 /** What the analysis has found out about one tag, and the escaping that follows from it. */
 export class Spot {
   readonly number = ++spotCount;
-  entries: Positions = new Set();
-  exits: Positions = new Set();
+  entries = NONE;
+  exits = NONE;
   /** The texts that can follow it, if they matter. */
-  readonly afters = new Set<string>();
+  afters: readonly string[] = [];
   /** The value right before it, if they are parts of one URL, name or unquoted attribute. */
   previous: Spot | undefined;
   /** The language's own escaping. It is set once the spot is ready to render. */
@@ -34,14 +36,16 @@ export class Spot {
     | undefined;
   /** From one render of this value until the next value's. */
   #row: Row | Promise<Row | undefined> | undefined;
-  #ways: Way[] | undefined;
 
   constructor(readonly step: FlowStep) {}
 
   /** Once the analysis is done. */
   get ways(): Way[] {
-    this.#ways ??= waysOf(this.entries);
-    return this.#ways;
+    return waysOf(this.entries);
+  }
+
+  follow(text: string): void {
+    if (!this.afters.includes(text)) this.afters = [...this.afters, text];
   }
 
   confine(html: string): string {
@@ -54,9 +58,10 @@ export class Spot {
   }
 
   /** Chooses the escaping of a value. */
-  prepare(escapeText: Escape): void {
+  prepare(): void {
     const { step, ways } = this;
-    const escaper = escaperFor(ways, escapeText);
+    const escaper = escapers.get(ways) ?? escaperFor(ways);
+    escapers.set(ways, escaper);
     if (!escaper) {
       const reason =
         "can stand in places that no one escaping is safe for. Have each section close the quotes and elements that it opens.";
@@ -64,7 +69,7 @@ export class Spot {
     }
     if (escaper.isPlain) return;
 
-    const afters = [...this.afters].map(decode);
+    const afters = this.afters.map(decode);
     const between = step.lines.join("");
     const earlier = parse(this.entries).flatMap(([, value]) => value ?? []);
     const own = {
@@ -81,7 +86,7 @@ export class Spot {
       const around = { ...start, afters };
       const text = escaper.convert(value, around, refuse);
       if (hasNext) handOn({ ...start, befores: start.befores.map((before) => before + text) });
-      return escaper.encode(text, around);
+      return escaper.encode(text, around, this.escapeText);
     };
   }
 

@@ -104,6 +104,11 @@ describe.each(Object.entries(PROVIDERS))("%s", (_name, providerOf) => {
       { a: "a: b" },
       "<title><a href=a: b></title><a href=about:blank>",
     ],
+    [
+      { main: '<a href="{{#c}}{{>p}}{{/c}}">', p: "{{a}}" },
+      { c: true, a: "b:" },
+      '<a href="about:blank">',
+    ],
     [{ main: '{{>p}}{{a}}">', p: '<a href="?' }, { a: "&" }, '<a href="?%26">'],
   ])("%j with %j", (templates, data, expected) => {
     expect(render(templates, data)).toBe(expected);

@@ -140,7 +140,7 @@ for (const [language, { providerOf, exact, loose, dynamic }] of Object.entries(L
     try {
       harmless = render("q", "k");
     } catch (error) {
-      if (isExact || error.code !== "syntax") throw error;
+      if (isExact || !/no one escaping|must close/.test(error.reason)) throw error;
       return undefined;
     }
     if (isExact && !place.hasNoHarmless) {

@@ -77,7 +77,7 @@ export function layersOf(layer: Layer | null): Layer[] {
 export function read(state: Markup, text: string): void {
   for (const char of text || [""]) readMarkup(state, char);
   for (const layer of layersOf(state) as Markup[]) {
-    if (layer.mode === "attribute") layer.attribute = shorten(layer.attribute);
+    if (isAmong("attribute named between", layer.mode)) layer.attribute = shorten(layer.attribute);
     if (layer.mode === "element")
       layer.element = layer.element.replace(/[^/].*/s, (name) => (name[1] ? shorten(name) : name));
   }
