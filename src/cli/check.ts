@@ -1,7 +1,7 @@
 import { Survey } from "../tooling/check.js";
 import { type Config, emptiness } from "../tooling/config.js";
-import { describe } from "../tooling/places.js";
-import { warningsOf } from "../tooling/warnings/index.js";
+import { byPlace, describe } from "../tooling/places.js";
+import { type Review, review, type Warning } from "../tooling/warnings/index.js";
 import { type Command, count, withFlags } from "./command.js";
 import { optionsOf } from "./options.js";
 
@@ -12,18 +12,24 @@ export const check: Command = {
   async run(flags) {
     const options = await optionsOf(flags, { warns: false });
     const survey = surveyOf(options);
-    const { templates, problems } = survey;
-    const warnings = warningsOf(survey, options.globals);
-    for (const warning of warnings) {
-      warning.message = withFlags(warning.message);
-      console.error(describe({ ...warning, message: `warning: ${warning.message}` }));
-    }
-    if (warnings.length > 0)
+    const { templates } = survey;
+    const { warnings, causes, problems: refusals } = review(survey, options.globals);
+    const problems = [...survey.problems, ...refusals].sort(byPlace);
+    for (const warning of warnings) warning.message = withFlags(warning.message);
+    for (const warning of flags.json ? warnings : summedUp(warnings, causes))
+      console.error(describe({ ...warning, message: `${warning.severity}: ${warning.message}` }));
+    const counted = warnings.filter(({ severity }) => severity === "warning");
+    if (counted.length > 0)
       console.error(
-        `${count(warnings.length, "warning")}. {{! viewhound-ignore }} before one silences it.`,
+        `${count(counted.length, "warning")}. {{! viewhound-ignore }} before one silences it.`,
+      );
+    const curable = warnings.filter((warning) => causes.get(warning)?.isByContext);
+    if (curable.length > 0)
+      console.error(
+        `To make ${curable.length} of them safe with no change to a template, give your provider { escape: byContext }, from "viewhound/escape".`,
       );
 
-    const faults = flags.strict ? [...problems, ...warnings] : problems;
+    const faults = flags.strict ? [...problems, ...counted] : problems;
     if (flags.json) {
       console.log(JSON.stringify(faults, null, 2));
     } else {
@@ -37,6 +43,27 @@ export const check: Command = {
     return faults.length > 0 ? 1 : 0;
   },
 };
+
+/** The warnings, with one for all the links that start with the same tag. */
+function summedUp(warnings: Warning[], causes: Review["causes"]): Warning[] {
+  const links = new Map<string, Warning[]>();
+  const firsts = warnings.filter((warning) => {
+    const cause = causes.get(warning);
+    if (!cause?.isLink) return true;
+    const same = links.get(cause.tag) ?? [];
+    links.set(cause.tag, same);
+    return same.push(warning) === 1;
+  });
+  return firsts.map((warning) => {
+    const cause = causes.get(warning);
+    const same = cause?.isLink && links.get(cause.tag);
+    if (!same) return warning;
+    const files = count(new Set(same.map(({ file }) => file)).size, "file");
+    const more =
+      same.length > 1 ? ` It starts ${same.length} URLs in ${files}; --json lists them.` : "";
+    return { ...warning, message: `${cause.tag} ${cause.fault}${more}` };
+  });
+}
 
 /** A folder without templates is refused, or a wrong `--extension` would pass every check. */
 export function surveyOf(options: Config): Survey {

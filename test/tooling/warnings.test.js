@@ -1,11 +1,13 @@
+import { basename } from "node:path";
 import Handlebars from "handlebars";
 import { expect, test } from "vitest";
+import { byContext } from "../../src/escape/index.js";
 import { mustache, safeUrl } from "../../src/index.js";
 import { handlebars } from "../../src/providers/handlebars/index.js";
 import { mustacheJs } from "../../src/providers/mustache-js.js";
 import { Survey } from "../../src/tooling/check.js";
 import { warningsOf } from "../../src/tooling/warnings/index.js";
-import { cli, folderOf } from "../support/node.js";
+import { cli, folderOf, projectOf } from "../support/node.js";
 import { engineOf } from "../support/views.js";
 
 function warningsIn(text, provider) {
@@ -36,6 +38,17 @@ test.each([
   ['<a href="{{#a}}/b{{/a}}{{x}}">', "safeUrl"],
   ['<form action="{{#a}}{{x}}{{/a}}">', "safeUrl"],
   ['<iframe src="{{x}}"', "safeUrl"],
+  ['<img alt="{{{x}}}">', "raw inside a tag"],
+  ["<img {{{x}}}>", "raw inside a tag"],
+  ['<a {{x}}="{{w}}">', "attribute's name"],
+  ['<a data-{{x}} = "b">', "attribute's name"],
+  ["<{{x}}>a</{{x}}>", "element's name"],
+  ['<script src="/{{x}}"></script>', "any code"],
+  [`<p hx-vals='{"q":"{{x}}"}'>`, "JSON"],
+  ['<p hx-on:click="f({{x}})">', "hx-on:click"],
+  ['<a {{#a}}disabled{{/a}}{{^a}}href="{{x}}"{{/a}}>', "safeUrl"],
+  ['<link href="{{x}}" rel="stylesheet">', "safeUrl"],
+  ['<svg><title><a href="{{x}}">', "safeUrl"],
 ])("%j is warned of, in both languages", (text, words) => {
   const before = text.slice(0, text.search(/\{+x/)).split("\n");
   const place = { line: before.length, column: before.at(-1).length + 1 };
@@ -49,6 +62,9 @@ test.each([
   '<p class="{{x}}" data-onion="{{x}}" {{#a}}hidden{{/a}}>href={{x}} 1 < {{x}}',
   '<a href="/posts/{{x}}?q={{x}}"><a href="#{{x}}"><a href="mailto:{{x}}">',
   '<a href="{{#a}}/a/{{x}}{{/a}}">',
+  '<img src="{{x}}" srcset="{{x}}"><link rel="prev" href="{{x}}"><link href="{{x}}" rel=next>',
+  '<h{{x}}><input {{x}}>{{{x}}}<title>{{{x}}}</title><script src="/js/{{x}}"></script>',
+  `<a href="/{{x}}" data-module-option-ids='[{{x}}]' title="[{{x}}]" hx-get="{{x}}">`,
   '<!-- <a href="{{x}}"> --><textarea><a href="{{x}}"></textarea>',
   '<script type="text/html"><p>{{x}}</p></script><script src="/a.js"></script>{{x}}',
   '<p data-module-options="{{json}}" data-module-option-a="{{x}}" data-action-param-a="{{x}}">',
@@ -61,6 +77,11 @@ test.each([
 test.each([
   ['<a href="{{#safeUrl}}{{x}}{{/safeUrl}}"><img src="{{cdn}}/a">', undefined, []],
   ['<a href="{{safeUrl x}}"><img src="{{asset "a.png"}}"><img src="{{@cdn}}/a">', hbs, []],
+  ['<a href="{{{safeUrl x}}}">', hbs, ["unsafe"]],
+  ['<a href="{{#a}}{{x}}{{/a}}" style="{{x}}">', mustacheJs(), ["unsafe", "unsafe"]],
+  ['<a href="{{x}}" style="{{{x}}}">', mustache({ escape: false }), []],
+  ['{{#> absent}}<a href="{{x}}">{{/absent}}', hbs, ["unsafe"]],
+  ['{{<*a}}{{$b}}<a href="{{x}}">{{/b}}{{/*a}}', undefined, ["unsafe"]],
   ['<a href="{{#if a}}/a{{else}}{{x}}{{/if}}">', hbs, ["unsafe"]],
   ['{{!-- viewhound-ignore --}}<a href="{{x}}" style="{{x}}">', hbs, ["unsafe"]],
   ['{{! viewhound-ignore }}\n\n<a href="{{x}}">', undefined, ["unsafe"]],
@@ -93,6 +114,107 @@ test("warnings go to standard error, and count only under --strict", async () =>
   expect(await cli(["check", "--json"], { cwd })).toEqual({ code: 0, stdout: "[]\n", stderr });
   const { code, stdout } = await cli(["check", "--json", "--strict"], { cwd });
   expect([code, JSON.parse(stdout)]).toMatchObject([1, [{ code: "unsafe", severity: "warning" }]]);
+});
+
+const checked = (files, provider) =>
+  warningsOf(new Survey({ dir: folderOf(files), provider })).map(
+    ({ file, severity, message }) => `${basename(file)} ${severity}: ${message}`,
+  );
+
+test.each([undefined, hbs])("a value is judged where its partial is included (%#)", (provider) => {
+  const files = {
+    "a.tpl": '<a href="{{> link}}" title="{{> title}}"><a href="{{> base}}{{x}}">',
+    "link.tpl": "{{x}}",
+    "title.tpl": "{{x}}",
+    "base.tpl": "/a/",
+  };
+  expect(checked(files, provider)).toEqual([
+    expect.stringMatching(/^link.tpl warning: .* at the start of href.* where .*a\.tpl puts it/),
+  ]);
+});
+
+test("an override is judged in its layout, and a partial inside safeUrl is safe", () => {
+  const files = {
+    "a.tpl":
+      '{{<layout}}{{$js}}f({{x}}){{/js}}{{/layout}}<a href="{{#safeUrl}}{{>p}}{{/safeUrl}}">',
+    "layout.tpl": "<script>{{$js}}{{/js}}</script>",
+    "p.tpl": "{{x}}",
+  };
+  expect(checked(files)).toEqual([expect.stringMatching(/^a.tpl warning: .* in a <script>/)]);
+});
+
+test.each([mustache, handlebars])(
+  "with byContext, only what that leaves is warned of (%#)",
+  (of) => {
+    const text = `<a href={{a}} onclick="{{a}}" {{a}}="b" title="{{{b}}}">{{{a}}}<{{a}}>
+    <script src="{{c}}">{{a}}{{{d}}}</script>`;
+    const warnings = warningsIn(text, of({ escape: byContext }));
+    expect(warnings.map(({ message }) => message.split(" ")[0])).toEqual([
+      "{{{b}}}",
+      "{{c}}",
+      "{{{d}}}",
+    ]);
+  },
+);
+
+test("a view that byContext would refuse is a problem, with or without --strict", async () => {
+  const cwd = projectOf({
+    "viewhound.config.js": `import { mustache } from "viewhound";
+      import { byContext } from "viewhound/escape";
+      export default { provider: mustache({ escape: byContext }) };`,
+    "views/a.tpl": "<script>{{> b}}</script>",
+    "views/b.tpl": '{{#a}}"{{/a}}{{x}}',
+  });
+  const { code, stdout } = await cli(["check"], { cwd });
+  expect([code, stdout]).toEqual([
+    1,
+    expect.stringMatching(/b\.tpl:1:14: "x" can stand in places/),
+  ]);
+});
+
+test("links are summed up by name, byContext is named once, and --json keeps them all", async () => {
+  const links = '<a href="{{url}}"></a>\n'.repeat(50);
+  const cwd = folderOf({ "views/a.tpl": links, "views/b.tpl": `${links}<a href={{b}}>` });
+  const { stderr } = await cli(["check"], { cwd });
+  expect(stderr.trim().split("\n")).toEqual([
+    expect.stringMatching(/a\.tpl:1:10: warning: \{\{url\}\} .* 100 URLs in 2 files/),
+    expect.stringContaining("unquoted"),
+    expect.stringMatching(/^101 warnings/),
+    expect.stringContaining("byContext"),
+  ]);
+  expect(JSON.parse((await cli(["check", "--json", "--strict"], { cwd })).stdout)).toHaveLength(
+    101,
+  );
+});
+
+test("each of many comments silences one warning", () => {
+  const line =
+    '{{! viewhound-ignore }}{{! viewhound-ignore }}<a href="{{a}}" style="{{b}}{{c}}">\n\n';
+  const warnings = warningsIn(line.repeat(2000));
+  expect(new Set(warnings.map(({ message }) => message.slice(0, 5)))).toEqual(new Set(["{{c}}"]));
+  expect(warnings).toHaveLength(2000);
+});
+
+test("a block that its parent lacks is told of, and fails --strict only if it looks misspelt", async () => {
+  const files = {
+    "views/base.tpl": "{{$title}}{{/title}}{{$body}}{{/body}}{{> foot}}",
+    "views/foot.tpl": "{{$foot}}{{/foot}}",
+    "views/layout.tpl": "{{<base}}{{$body}}{{$main}}{{/main}}{{/body}}{{/base}}",
+    "views/open.tpl": "{{>*kind}}",
+    "views/a.tpl": `{{<layout}}{{$title}}{{/title}}{{$foot}}{{/foot}}{{$sidebar}}{{/sidebar}}{{/layout}}
+      {{<open}}{{$any}}{{/any}}{{/open}}`,
+  };
+  expect(await cli(["check", "--strict"], { cwd: folderOf(files) })).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(
+      /^[^\n]*a\.tpl:1:50: note: "layout" has no block "sidebar"[^\n]*\n$/,
+    ),
+  });
+  const cwd = folderOf({ ...files, "views/a.tpl": "{{<layout}}{{$mian}}{{/mian}}{{/layout}}" });
+  expect(await cli(["check", "--strict"], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/warning: "layout" has no block "mian".* Did you mean "main"\?/),
+  });
 });
 
 test("the demo passes --strict", async () => {

@@ -1,107 +1,123 @@
 import { suggester } from "../../core/suggest.js";
-import type { Checked, Survey } from "../check.js";
+import type { Checked, Problem, Survey } from "../check.js";
 import { byPlace, locator, type Place } from "../places.js";
 import { actionFaults } from "./actions.js";
-import { type Mark, marksOf, masked, SIGNS } from "./marks.js";
-import { regionsOf } from "./regions.js";
-import { dangerOf } from "./unsafe.js";
+import { BlockFinder } from "./blocks.js";
+import { checkEscaping, type Unsafe } from "./escaping.js";
+import { type Mark, marksOf } from "./marks.js";
 
 export interface Warning extends Place {
   file: string;
-  code: "unsafe" | "handlebars" | "helper" | "action";
+  code: "unsafe" | "handlebars" | "helper" | "action" | "block";
   message: string;
-  severity: "warning";
+  /** A note may well be harmless, and fails no check. */
+  severity: "warning" | "note";
 }
 
-type Finding = Pick<Warning, "line" | "column" | "code" | "message">;
+/** What stands behind an `unsafe` warning, for summing them up. */
+export interface Cause extends Unsafe {
+  /** The tag as it is written. */
+  tag: string;
+}
+
+export interface Review {
+  warnings: Warning[];
+  causes: Map<Warning, Cause>;
+  /** What would fail a render, but takes the analysis of escaping to find. */
+  problems: Problem[];
+}
 
 const HANDLEBARS_NAME = /^(else$|this\b|@|\.\.\/|~)|~$|\s/;
 
+export function warningsOf(survey: Survey, globals?: object): Warning[] {
+  return review(survey, globals).warnings;
+}
+
 /** What works, but probably not as meant. The values of `globals` are the site's own. */
-export function warningsOf({ templates }: Survey, globals: object = {}): Warning[] {
-  return [...templates.values()]
-    .flatMap((checked) =>
-      findingsIn(checked, globals).map(
-        (finding): Warning => ({ file: checked.file, ...finding, severity: "warning" }),
-      ),
-    )
-    .sort(byPlace);
-}
+export function review(survey: Survey, globals: object = {}): Review {
+  const { dangers, problems } = checkEscaping(survey);
+  const blocks = new BlockFinder(survey);
+  const causes = new Map<Warning, Cause>();
 
-function findingsIn(checked: Checked, globals: object): Finding[] {
-  const { text, template } = checked;
-  const marks = marksOf(checked);
-  const locate = locator(text);
-  const shown = ({ start, end }: Mark): string => text.slice(start, end).replace(/\s+/g, " ");
-  const findings: Finding[] = [];
-  const add = (code: Finding["code"], offset: number, message: string): void => {
-    findings.push({ ...locate(offset), code, message });
-  };
+  const warnings = [...survey.templates].flatMap(([name, checked]) => {
+    const { file, text, template } = checked;
+    const marks = marksOf(checked);
+    const locate = locator(text);
+    const found: Warning[] = [];
+    const add = (code: Warning["code"], place: Place, message: string): Warning => {
+      found.push({ file, ...place, code, message, severity: "warning" });
+      return found.at(-1) as Warning;
+    };
 
-  const foreign = marks.filter(
-    ({ kind, name }) =>
-      template.outline && (kind === "value" || kind === "open") && HANDLEBARS_NAME.test(name),
-  );
-  for (const mark of foreign) {
-    const remedy =
-      mark.name === "else"
-        ? "Use an inverted section, {{^name}}"
-        : "Work the value out in your code";
-    add(
-      "handlebars",
-      mark.start,
-      `${shown(mark)} is Handlebars, but is read as Mustache. ${remedy}, or set the "provider" option to Handlebars.`,
-    );
-  }
-  for (const { name, known, line, column } of template.unknownHelpers?.() ?? []) {
-    const message = `There is no helper "${name}".${suggester(known)(name) || " Add it to handlebars({ helpers })."}`;
-    findings.push({ line, column, code: "helper", message });
-  }
-
-  const values = untrusted(marks, globals, !!template.outline);
-  const guarded = insideSafeUrl(marks);
-  for (const region of regionsOf(masked(text, marks))) {
-    for (const { index } of region.text.matchAll(new RegExp(SIGNS.value, "g"))) {
-      const value = values.get(region.start + index);
-      const danger = value && dangerOf(value, region, guarded.has(value));
-      if (danger) add("unsafe", value.start, `${shown(value)} ${danger}`);
+    for (const mark of marks) {
+      const danger = dangers.get(name)?.get(mark.start);
+      const tag = text.slice(mark.start, mark.end).replace(/\s+/g, " ");
+      const foreign = template.outline && handlebarsFault(mark);
+      if (foreign) add("handlebars", locate(mark.start), `${tag} ${foreign}`);
+      if (!danger || isTrusted(mark.name, globals, template, danger)) continue;
+      const via = danger.via ? ` That is where ${danger.via} puts it.` : "";
+      const warning = add(
+        "unsafe",
+        locate(mark.start),
+        `${tag} ${danger.fault}${via} ${danger.remedy}`,
+      );
+      causes.set(warning, { ...danger, tag });
     }
-    if (region.name === "data-actions")
-      for (const [offset, fault] of actionFaults(region)) add("action", offset, fault);
+    for (const { name: helper, known, line, column } of template.unknownHelpers?.() ?? []) {
+      const advice = suggester(known)(helper) || " Add it to handlebars({ helpers }).";
+      add("helper", { line, column }, `There is no helper "${helper}".${advice}`);
+    }
+    for (const [offset, fault] of actionFaults(text, marks)) add("action", locate(offset), fault);
+    for (const { offset, message, isMisspelt } of blocks.lostIn(checked))
+      add("block", locate(offset), message).severity = isMisspelt ? "warning" : "note";
+
+    const comments = marks.filter(
+      ({ kind, name }) => kind === "comment" && /^viewhound-ignore\b/.test(name),
+    );
+    return unsilenced(found.sort(byPlace), comments, locate);
+  });
+  return { warnings: warnings.sort(byPlace), causes, problems };
+}
+
+function handlebarsFault({ kind, name }: Mark): string | undefined {
+  if ((kind !== "value" && kind !== "open") || !HANDLEBARS_NAME.test(name)) return undefined;
+  const remedy =
+    name === "else" ? "Use an inverted section, {{^name}}" : "Work the value out in your code";
+  return `is Handlebars, but is read as Mustache. ${remedy}, or set the "provider" option to Handlebars.`;
+}
+
+/** Whether a value cannot come from the data, or is a link that has passed `safeUrl`. */
+function isTrusted(
+  name: string,
+  globals: object,
+  template: Checked["template"],
+  { isLink }: Unsafe,
+): boolean {
+  if (template.outline) return Object.hasOwn(globals, name.split(".")[0] as string);
+  return (
+    /^@(index|first|last)$|^[\w-]+(\s+(\w+=)?("[^"]*"|'[^']*'|\d+))+$/.test(name) ||
+    Object.hasOwn(globals, /^@([^.]+)/.exec(name)?.[1] ?? "") ||
+    (!!isLink && /^safeUrl\s/.test(name))
+  );
+}
+
+/** A comment silences the first warning after it, on its own line or the next. Both are in order. */
+function unsilenced(
+  warnings: Warning[],
+  comments: Mark[],
+  locate: (offset: number) => Place,
+): Warning[] {
+  const silenced = new Set<Warning>();
+  let next = 0;
+  for (const comment of comments) {
+    const start = locate(comment.start);
+    const isBefore = ({ line, column }: Place): boolean =>
+      (line - start.line || column - start.column) <= 0;
+    while (next < warnings.length && isBefore(warnings[next] as Warning)) next++;
+    const warning = warnings[next];
+    if (!warning || warning.line > locate(comment.end).line + 1) continue;
+    silenced.add(warning);
+    next++;
   }
-
-  findings.sort((a, b) => a.line - b.line || a.column - b.column);
-  for (const { kind, name, start, end } of marks)
-    if (kind === "comment" && /^viewhound-ignore\b/.test(name))
-      silence(findings, locate(start), locate(end));
-  return findings;
-}
-
-/** The values that may come from the data, by their offsets. */
-function untrusted(marks: Mark[], globals: object, isMustache: boolean): Map<number, Mark> {
-  const isTrusted = (name: string): boolean =>
-    isMustache
-      ? Object.hasOwn(globals, name.split(".")[0] as string)
-      : /^@(index|first|last)$|^[\w-]+(\s+(\w+=)?("[^"]*"|'[^']*'|\d+))+$/.test(name) ||
-        Object.hasOwn(globals, /^@([^.]+)/.exec(name)?.[1] ?? "");
-  const values = marks.filter(({ kind, name }) => kind === "value" && !isTrusted(name));
-  return new Map(values.map((mark) => [mark.start, mark]));
-}
-
-function insideSafeUrl(marks: Mark[]): Set<Mark> {
-  let depth = 0;
-  return new Set(
-    marks.filter(({ kind, name }) => {
-      if (name === "safeUrl" && kind !== "value") depth += kind === "open" ? 1 : -1;
-      return depth > 0 || /^safeUrl\s/.test(name);
-    }),
-  );
-}
-
-/** A comment silences the first finding after it, on its own line or the next. */
-function silence(findings: Finding[], start: Place, end: Place): void {
-  const index = findings.findIndex(
-    ({ line, column }) => (line - start.line || column - start.column) > 0,
-  );
-  if (index >= 0 && (findings[index] as Finding).line <= end.line + 1) findings.splice(index, 1);
+  return warnings.filter((warning) => !silenced.has(warning));
 }

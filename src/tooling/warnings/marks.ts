@@ -1,26 +1,14 @@
 import type { OutlineTag } from "../../core/template.js";
 import type { Checked } from "../check.js";
 
-/** A tag of either language, as far as the HTML around it cares. */
+/** A tag of either language, as it is written. */
 export interface Mark {
-  kind: keyof typeof SIGNS;
+  kind: "value" | "open" | "otherwise" | "close" | "partial" | "comment";
   /** What it says, without its sigil. */
   name: string;
   start: number;
   end: number;
 }
-
-// Private-use characters, which the HTML parser takes for letters of no meaning.
-export const SIGNS = {
-  value: "\uE000",
-  open: "\uE001",
-  otherwise: "\uE002",
-  close: "\uE003",
-  partial: "\uE004",
-  comment: "\uE005",
-};
-export const FILLER = SIGNS.comment;
-export const ANY_SIGN = /[\uE000-\uE005]+/g;
 
 const KINDS: Record<string, Mark["kind"]> = {
   "": "value",
@@ -53,13 +41,4 @@ function flatten(tags: readonly OutlineTag[]): Mark[] {
     { kind: close ? "open" : (KINDS[sigil] ?? "comment"), name, start, end },
     ...flatten(close ? [...children, close] : children),
   ]);
-}
-
-/** The text with a sign in the place of each tag, filled up so that every offset stays. */
-export function masked(text: string, marks: readonly Mark[]): string {
-  const pieces = marks.map(
-    ({ kind, start, end }, i) =>
-      text.slice(marks[i - 1]?.end ?? 0, start) + SIGNS[kind].padEnd(end - start, FILLER),
-  );
-  return pieces.join("") + text.slice(marks.at(-1)?.end ?? 0);
 }
