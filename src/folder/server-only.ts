@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
-import { normalizeName, withoutExtension } from "../core/names.js";
+import { normalizeName } from "../core/names.js";
 import { attempt, type Folder, real } from "./folder.js";
 import { respelled } from "./spelling.js";
 
@@ -20,10 +20,9 @@ export class ServerOnly {
   constructor(entries: readonly string[], folders: readonly Folder[], extension: string) {
     this.#extension = extension;
     this.paths = entries
-      .flatMap((entry) => [
-        ...(isAbsolute(entry) ? [withoutExtension(resolve(entry), extension)] : []),
-        ...folders.map(({ path }) => join(path, withoutExtension(entry, extension))),
-      ])
+      .flatMap((entry) =>
+        isAbsolute(entry) ? entry : folders.map(({ path }) => join(path, entry)),
+      )
       .flatMap((path) => [path, path + extension]);
   }
 
@@ -42,13 +41,12 @@ export class ServerOnly {
   }
 }
 
-/** An entry as a name from the root of the views, or else as an absolute path. */
+/** An entry as a name from the root of the views, or the absolute path of one whole folder. */
 export function entryOf(written: string, folders: readonly Folder[], extension: string): string {
   if (written.includes("*"))
     throw new TypeError(`"serverOnly" takes names and folders, and no pattern like "${written}".`);
   const name = respelled(written, folders, extension);
-  const isPath = name === "" || (name === undefined && isAbsolute(written));
-  return isPath ? resolve(written) : normalizeName(name ?? written, "", extension);
+  return name === "" ? resolve(written) : normalizeName(name ?? written, "", extension);
 }
 
 /** A path, and what it becomes as each link in it is followed. */

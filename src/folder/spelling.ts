@@ -2,6 +2,9 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { type Folder, pathInside, real } from "./folder.js";
 
+/** The options that each name one folder inside the views. */
+export const FOLDER_KEYS = ["layoutsDir", "partialsDir"] as const;
+
 /** Whether a folder has a folder or a template of this name. */
 export function isIn(folders: readonly Folder[], name: string, extension = ""): boolean {
   const paths = name.split(/[\\/]/).includes("..")

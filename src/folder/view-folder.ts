@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { decode } from "../core/decode.js";
-import { quote, ViewError } from "../core/errors.js";
+import { ViewError } from "../core/errors.js";
 import { type Limits, limitError, withDefaults } from "../core/limits.js";
 import { extensionOf, normalizeName, type ResolveName } from "../core/names.js";
 import type { Provider, Template } from "../core/template.js";
@@ -9,8 +8,9 @@ import { Absences } from "./absence.js";
 import { unwrapped } from "./configuration.js";
 import { defaultProvider } from "./default-provider.js";
 import { attempt, Folder, type Found } from "./folder.js";
+import { folderWarnings, pageWarnings } from "./option-warnings.js";
 import { entryOf, ServerOnly } from "./server-only.js";
-import { isIn, respelled } from "./spelling.js";
+import { FOLDER_KEYS, respelled } from "./spelling.js";
 
 /** One folder, or several, of which the first that has a name wins. */
 export type Dirs = string | URL | readonly (string | URL)[];
@@ -62,8 +62,6 @@ export interface ViewFolderOptions extends FilesOptions {
 export interface TemplateFile extends Found {
   bytes: Buffer;
 }
-
-const FOLDER_KEYS = ["layoutsDir", "partialsDir"] as const;
 
 /** A server may make many folders from one configuration. */
 const warned = new Set<string>();
@@ -138,28 +136,16 @@ export class ViewFolder {
   }
 
   /** The templates that no page may have, as the disk is now. */
-  serverOnly(entries = this.options.serverOnly ?? []): ServerOnly {
-    return new ServerOnly(entries, this.folders, this.extension);
+  serverOnly(): ServerOnly {
+    return new ServerOnly(this.options.serverOnly || [], this.folders, this.extension);
   }
 
   /** The options that name nothing. `isPublic` adds what matters once pages load the views. */
   warnings({ isPublic = false } = {}): string[] {
-    const { folders, options, label } = this;
-    const warnings = FOLDER_KEYS.filter(
-      (key) => options[key] && !isIn(folders, `${options[key]}`),
-    ).map((key) => `"${key}" is ${quote(this.#given[key])}, which is no folder inside ${label}.`);
-    if (!isPublic) return warnings;
-    if (options.partialsDir !== this.#given.partialsDir)
-      warnings.push(
-        `A page cannot look at the disk, so give its resolver partialsDir: ${quote(options.partialsDir)}, not ${quote(this.#given.partialsDir)}.`,
-      );
-    const written = [this.#given.serverOnly ?? []].flat();
-    for (const [index, entry] of (options.serverOnly ?? []).entries())
-      if (!this.#matches(entry))
-        warnings.push(
-          `"serverOnly" has ${quote(written[index])}, which matches nothing in ${label} and so keeps nothing private.`,
-        );
-    return warnings;
+    return [
+      ...folderWarnings(this, this.#given),
+      ...(isPublic ? pageWarnings(this, this.#given) : []),
+    ];
   }
 
   /** Prints those of the warnings that this process has not printed yet. */
@@ -187,13 +173,6 @@ export class ViewFolder {
     const { resolveName, partialsDir } = this.options;
     const name = resolveName?.(written, from) ?? written;
     return normalizeName(name, from, this.extension, from && partialsDir);
-  }
-
-  #matches(entry: string): boolean {
-    const hidden = this.serverOnly([entry]);
-    return this.folders.some((folder) =>
-      folder.list().some((file) => hidden.has(join(folder.path, file))),
-    );
   }
 
   #requireFolder(): void {

@@ -41,11 +41,16 @@ function tailsOf(name: string): string[] {
 
 /** The names that a folder's scripts render, and every word of its configuration. */
 function namesIn(dir: string): string[] {
-  return entriesOf(dir).flatMap((entry) => {
-    const path = join(dir, entry.name);
-    if (entry.isDirectory()) return NOT_SOURCE.test(entry.name) ? [] : namesIn(path);
-    if (!entry.isFile() || !SCRIPT.test(entry.name)) return [];
-    const pattern = entry.name.startsWith("viewhound.config.") ? WORD : CALLED;
-    return readFileSync(path, "utf8").match(pattern) ?? [];
-  });
+  try {
+    return entriesOf(dir).flatMap((entry) => {
+      const path = join(dir, entry.name);
+      if (entry.isDirectory()) return NOT_SOURCE.test(entry.name) ? [] : namesIn(path);
+      if (!entry.isFile() || !SCRIPT.test(entry.name)) return [];
+      const pattern = entry.name.startsWith("viewhound.config.") ? WORD : CALLED;
+      return readFileSync(path, "utf8").match(pattern) ?? [];
+    });
+  } catch {
+    // A project may have a folder that is closed to us, such as a database's.
+    return [];
+  }
 }

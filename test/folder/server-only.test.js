@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync, symlinkSync, unlinkSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync, symlinkSync, unlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { viewHandler } from "../../src/server/index.js";
@@ -75,6 +76,13 @@ test("an entry that is right as it is written keeps its meaning", async () => {
   const root = folderOf({ "views/views/mail/a.tpl": "", "views/mail/a.tpl": "" });
   const handle = viewHandler(join(root, "views"), { serverOnly: ["views/mail"] });
   expect(await served(handle, ["views/mail/a", "mail/a"])).toEqual(["mail/a"]);
+});
+
+test("a name from the root is no path on the disk, as /app is not for views in /app/views", async () => {
+  const top = realpathSync(tmpdir()).split(/[\\/]/)[1];
+  const dir = folderOf({ [`${top}/a.tpl`]: "", "open.tpl": "" });
+  const handle = viewHandler(dir, { serverOnly: [`/${top}`] });
+  expect(await served(handle, [`${top}/a`, "open"])).toEqual(["open"]);
 });
 
 test("a pack lacks a linked private partial, and its size is not told", async () => {
