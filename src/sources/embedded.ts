@@ -5,6 +5,7 @@ import { extensionOf } from "../core/names.js";
 import { type MaybePromise, Once } from "../core/promises.js";
 import type { LoadedText, LoadOptions, LoadResult, Source } from "../core/source.js";
 import { asBundleFailure } from "./download.js";
+import { sourceOf, textOf } from "./element-text.js";
 import { type HttpOptions, HttpSource, pageUrl } from "./http.js";
 import { Loans } from "./loans.js";
 
@@ -54,7 +55,9 @@ export function embedded(options: EmbeddedOptions = {}): Source {
   }
 
   function remote(element: Element | undefined): Source | undefined {
-    const { templateUrl, templateMethod } = element ? native(element as HTMLElement).dataset : {};
+    const { templateUrl = sourceOf(element), templateMethod } = element
+      ? native(element as HTMLElement).dataset
+      : {};
     if (!templateUrl && !templateMethod) return undefined;
     const method = templateMethod ?? options.method;
     return http({
@@ -71,7 +74,7 @@ export function embedded(options: EmbeddedOptions = {}): Source {
     const lent = loans.take(name);
     if (lent) return lent;
     const element = find(name, root);
-    return remote(element)?.load(name, loadOptions) ?? (element && textOf(native(element)));
+    return remote(element)?.load(name, loadOptions) ?? (element && textOf(native(element), name));
   }
 
   async function fetchFile({
@@ -102,23 +105,4 @@ export function embedded(options: EmbeddedOptions = {}): Source {
       globalThis.document && !url ? remote(find(name, pageRoot()))?.urlFor?.(name) : undefined,
     invalidate: () => file.forget(),
   };
-}
-
-function textOf(element: Element): string {
-  if (element.localName === "script") return element.textContent;
-  const html = element.innerHTML;
-  // The parser lifts tags out of a table. That leaves an empty section, or a table without rows.
-  if (
-    /\}\s*<table/.test(html) &&
-    /\{\{[#^][^{}&]*\}\}\s*\{\{\/|<(table|tbody)[^<>]*>\s*<\/\1/.test(html)
-  ) {
-    throw new ViewError(
-      "syntax",
-      'the HTML parser moved a section out of its table. Use <script type="text/html">.',
-    );
-  }
-  // Serializing escaped the sigils of `{{> x}}`, `{{< x}}` and `{{& x}}`.
-  return html.replace(/(\{\{[~#]*\s*)&(gt|lt|amp);/g, (_, open: string, entity: string) => {
-    return open + { gt: ">", lt: "<", amp: "&" }[entity as "gt"];
-  });
 }

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { embedded, RenderingEngine, ViewResolver } from "../../src/index.js";
 import { mount } from "../support/dom.js";
 
@@ -98,4 +98,34 @@ test("a frame's <template> is a container", async () => {
   body.innerHTML = '<template><p id="a">{{x}}</p></template>';
   const resolver = new ViewResolver({ sources: [embedded({ container: body.firstChild })] });
   expect(resolver.resolveSync("a").render({ x: 1 })).toBe("1");
+});
+
+test("a script with a src and no text has its template fetched from there", async () => {
+  const script = (id, text) =>
+    `<script type="text/html" id="${id}" src="${urlOf("far {{x}}")}">${text}</script>`;
+  mount(script("a", "\n") + script("b", "near"));
+  const render = (name) => engineWith().renderToString(name, { x: 1 });
+  expect([await render("a"), await render("b")]).toEqual(["far 1", "near"]);
+});
+
+test.each(["{{#on}}checked{{/on}}", "{{ more }}", "{{#if on}}a{{/if}}", "{{> more}}"])(
+  "%s between attributes in a <template> advises <script>",
+  async (tag) => {
+    const container = mount(`<template id="a"><input ${tag} name="{{x}}"></template>`);
+    await expect(engineWith({ container }).renderToString("a")).rejects.toMatchObject({
+      code: "syntax",
+      message: expect.stringMatching(/for an attribute.*<script/),
+    });
+  },
+);
+
+test("a plain value between attributes works, with a warning about its letter case", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const container = mount('<template id="a"><input {{{more}}} title="{{x}}"></template>');
+  const html = await engineWith({ container }).renderToString("a", { more: 'a="b"', x: 1 });
+  expect([html, warn.mock.calls]).toEqual([
+    '<input a="b" title="1">',
+    [[expect.stringContaining("lower case")]],
+  ]);
 });
