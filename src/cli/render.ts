@@ -1,4 +1,4 @@
-import { isNotFound, ViewError } from "../core/errors.js";
+import { isNotFound, restate, ViewError } from "../core/errors.js";
 import { AsIs } from "../folder/pages.js";
 import { INSPECTOR } from "../providers/mustache/provider.js";
 import { inspector, refuse } from "../providers/mustache/strict.js";
@@ -40,7 +40,8 @@ function withFile(error: ViewError, options: Config): Error {
   if (!line && !isNotFound(error)) return error;
   const survey = new Survey(options);
   if (line) return new Error(`${survey.files.get(view)}:${line}:${column}: ${message}`);
+  // The survey knows more than the renderer of what was meant.
   return survey.views.causeOfAbsence(view)
     ? error
-    : new Error(message + survey.suggestion(view, chain.at(-2)));
+    : new Error(restate(error, "not-found", {}).message + survey.suggestion(view, chain.at(-2)));
 }

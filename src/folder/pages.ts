@@ -1,7 +1,9 @@
-import { quote, ViewError } from "../core/errors.js";
+import { isNotFound, quote, ViewError } from "../core/errors.js";
 import { layered } from "../core/globals.js";
 import { isPlain } from "../core/late.js";
+import { withoutExtension } from "../core/names.js";
 import type { Source } from "../core/source.js";
+import { suggester } from "../core/suggest.js";
 import type { Provider, Template } from "../core/template.js";
 import { type Data, isValue } from "../engine/data.js";
 import { prepare, type Resolving } from "../engine/prepare.js";
@@ -51,6 +53,7 @@ interface PageTemplate extends Template {
 export class Pages {
   readonly views: ViewFolder;
   readonly #resolver: Resolving;
+  #suggest: ReturnType<typeof suggester> | undefined;
   #defaultLayout: [written: string | undefined] | undefined;
 
   /** `first` are asked before the folders. */
@@ -95,6 +98,18 @@ export class Pages {
       html = await render.begin(withBody(data, html), view);
     }
     return { render, html };
+  }
+
+  /** Adds to the error of a missing template the name that was probably meant. */
+  advise(error: unknown): never {
+    const { views } = this;
+    if (isNotFound(error) && error.view && !views.causeOfAbsence(error.view)) {
+      this.#suggest ??= suggester(
+        [...views.list().keys()].map((file) => withoutExtension(file, views.extension)),
+      );
+      error.message += this.#suggest(error.view, error.chain.at(-2));
+    }
+    throw error;
   }
 
   #namedBy({ root, name }: LinkedView): string | undefined {

@@ -93,11 +93,9 @@ export class PageRenderer<Own = NoGlobals> {
     options: PageOptions | undefined,
     signal: AbortSignal,
   ): Promise<Begun> {
-    return this.#pages().begin(view, data, {
-      layout: options?.layout,
-      globals: options?.globals,
-      signal,
-    });
+    const pages = this.#pages();
+    const own = { layout: options?.layout, globals: options?.globals, signal };
+    return pages.begin(view, data, own).catch((error) => pages.advise(error));
   }
 }
 

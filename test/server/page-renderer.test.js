@@ -216,3 +216,7 @@ test("res.render waits for promises too", async () => {
   );
   expect(html).toBe("<head>T</head><form><p>1<end>\n");
 });
+
+test("a name that is not found gets the one that was probably meant", async () => {
+  await expect(pagesOf().render("paeg")).rejects.toThrow('Did you mean "page"?');
+});
