@@ -74,11 +74,12 @@ export function escaperFor(ways: Way[]): Escaper | undefined {
   if (rival || (needsQuotes && decoders.some(({ length }) => length < depth))) return undefined;
 
   const isUnquoted = markups.some((one) => isName(one) || (one.mode === "value" && !one.quote));
+  const isJson = of<Script>("script").some((one) => one.isJson);
   const isInScriptUrl = urls.some(({ inner }) => inner);
   const addresses = urls.filter(({ inner }) => !inner);
 
   function convert(value: unknown, around: Surroundings, refuse: (what: string) => void): string {
-    if (need === "code") return asCode(value);
+    if (need === "code") return asCode(value, isJson);
     let text: string | undefined = `${value ?? ""}`;
     // A quote after it makes a name harmless.
     if (names[0] && !(names.length < ways.length && around.afters.every(spoilsName))) {

@@ -73,6 +73,17 @@ describe.each(Object.entries(PROVIDERS))("%s", (_name, providerOf) => {
       { a: "javascript:f()" },
       '<svg><set attributeName="href" to="about:blank"/>',
     ],
+    [
+      "<script>f({{a}})</script><script type=application/json>{{a}}</script>",
+      { a: JSON.parse('{"__proto__":1}') },
+      '<script>f({["__proto__"]:1})</script><script type=application/json>{"__proto__":1}</script>',
+    ],
+    [
+      "<script type=text/x-jsrender><b>{{a}}</b></script>",
+      { a: "<" },
+      "<script type=text/x-jsrender><b>&lt;</b></script>",
+    ],
+    ["<style>.{{a}} {}</style>", { a: "hero-image" }, "<style>.hero-image {}</style>"],
     ["<p class={{a}} id=b>", {}, '<p class="" id=b>'],
     ["<p class={{a}} id=b>", { a: "c d" }, "<p class=c&#32;d id=b>"],
     ["<input {{a}} {{b}}>", { a: "checked", b: "onfocus=f()" }, "<input checked >"],

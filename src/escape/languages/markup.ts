@@ -210,10 +210,11 @@ function closeTag(state: Markup, isSelfClosing: boolean): void {
   if (!isForeign) Object.assign(state, { mode: "raw", element });
   if (element === "style") state.inner = style();
   // A script of any other type is a template that the page will use as markup.
-  if (element === "script")
-    state.inner = /^.?\s*$|script|module|json|map|rules|babel|js|\?/.test(type)
-      ? script()
-      : markup();
+  if (element === "script") {
+    const isJson = /json|map|rules|\?/.test(type);
+    state.inner =
+      isJson || /^.?\s*$|script|module|babel|jsx/.test(type) ? script(isJson) : markup();
+  }
 }
 
 function readRaw(state: Markup, char: string): void {
@@ -252,7 +253,7 @@ function readDecoded(state: Markup, char: string): void {
     const isList = !char && start === "[" && state.quote === "'" && /^(data|hx)-/.test(attribute);
     const isJson = isList || /^[[{]["']/.test(start);
     const isCode = start === "js:" && /hx-/.test(attribute);
-    if (isJson || isCode) state.inner = script();
+    if (isJson || isCode) state.inner = script(isJson);
     const mayBecome = !state.inner && /^([[{][[{\d,.-]?|js?)?$/.test(start);
     state.opening = mayBecome ? start.replace(/^([[{])./, "$1") : null;
   } else if (state.type[0] === "=") {

@@ -3,6 +3,7 @@ import { CONDITIONS, isAmong, OPERATORS, OTHER, shorten } from "../words.js";
 /** A place in JavaScript or JSON. */
 export interface Script {
   language: "script";
+  isJson: boolean;
   /** What opened the string, comment, regular expression or class of one. Empty in code. */
   within: string;
   /** The characters whose meaning the next one decides. */
@@ -15,8 +16,8 @@ export interface Script {
 
 const MAX_BRACKETS = 24;
 
-export function script(): Script {
-  return { language: "script", within: "", pending: "", word: "", brackets: "" };
+export function script(isJson = false): Script {
+  return { language: "script", isJson, within: "", pending: "", word: "", brackets: "" };
 }
 
 /** Moves on by one character. The empty one stands for a value. */
@@ -91,9 +92,11 @@ export function unicodeEscape(char: string): string {
 }
 
 /** As JSON that no HTML parser takes for markup. */
-export function asCode(value: unknown): string {
+export function asCode(value: unknown, isJson: boolean): string {
   const json = typeof value === "bigint" ? `${value}` : (JSON.stringify(value) ?? "null");
-  return json.replace(/[<>&'\u2028\u2029]/g, unicodeEscape);
+  // In JavaScript that key would set the prototype, unless it is computed.
+  const code = isJson ? json : json.replace(/(?<=[{,])"__proto__"(?=:)/g, "[$&]");
+  return code.replace(/[<>&'\u2028\u2029]/g, unicodeEscape);
 }
 
 /** For a string in any quotes, or else for a comment or a regular expression. */

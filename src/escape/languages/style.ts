@@ -62,6 +62,6 @@ export function isCssValue(text: string): boolean {
   let depth = 0;
   for (const char of bare) if (depth >= 0) depth += +(char === "(") - +(char === ")");
   return (
-    !depth && !/[^\p{L}\d\s#%.,_+*/()-]|\/\*|^\*|(url|src|image|-set|expression)(\(|$)/iu.test(bare)
+    !depth && !/[^\p{L}\d\s#%.,_+*/()-]|\/\*|^\*|(url|src|image|-set|expression)\(/iu.test(bare)
   );
 }
