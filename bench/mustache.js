@@ -13,6 +13,8 @@ function report(where, { post, unread, small, tree, first, growth }) {
     target(`${name}: times as fast as the next engine`, next / ms.viewhound, { atLeast: 1 });
   }
   target("times the hand-written time", post.viewhound / post["by hand"], { atMost: 1.5 });
+  const byContext = post["viewhound, by context"] / post.viewhound;
+  target("post: times the default's time, escaping by context", byContext, { atMost: 1.15 });
   const [one, ten] = Object.values(growth);
   target("cost of ten times the data", ten / one, { atMost: 12 });
 }

@@ -2,7 +2,8 @@ import Handlebars from "handlebars";
 import Hogan from "hogan.js";
 import Mustache from "mustache";
 import wontache from "wontache";
-import { memory, RenderingEngine, ViewResolver } from "../../dist/index.js";
+import { byContext } from "../../dist/escape/index.js";
+import { memory, mustache, RenderingEngine, ViewResolver } from "../../dist/index.js";
 import { inTurns, mapValues, timePerCall } from "./measure.js";
 import { post, postData, small, tree } from "./workloads.js";
 
@@ -10,6 +11,11 @@ import { post, postData, small, tree } from "./workloads.js";
 const ENGINES = {
   viewhound(templates) {
     const view = new ViewResolver({ sources: [memory(templates)] }).resolveSync("main");
+    return (data) => view.render(data);
+  },
+  "viewhound, by context"(templates) {
+    const provider = mustache({ escape: byContext });
+    const view = new ViewResolver({ provider, sources: [memory(templates)] }).resolveSync("main");
     return (data) => view.render(data);
   },
   "viewhound, awaited"(templates) {
@@ -35,7 +41,7 @@ const ENGINES = {
   },
 };
 
-const EXACT = ["viewhound, awaited", "mustache.js", "by hand"];
+const EXACT = ["viewhound, by context", "viewhound, awaited", "mustache.js", "by hand"];
 
 /** The other engines spell some entities their own way, and Hogan indents nested partials less. */
 function loosely(html) {
