@@ -2,4 +2,9 @@ import { mustache } from "viewhound";
 import { byContext } from "viewhound/escape";
 import { patch } from "viewhound/patch";
 
-export default { provider: mustache({ escape: byContext }), serverOnly: ["page"], inject: patch };
+export default {
+  provider: mustache({ escape: byContext }),
+  layoutsDir: "layouts",
+  serverOnly: ["layouts"],
+  inject: patch,
+};

@@ -50,15 +50,16 @@ api.post("/check", async (request, response) => {
   response.json(await validated(request.body, { skipsEmpty: true }));
 });
 
-api.post("/order", async (request, response) => {
+/** Gives the day of delivery and the emptied basket, or else the form with what is wrong. */
+export async function placeOrder(request, response) {
   const visit = visitOf(request);
   const form = await validated(request.body, { skipsEmpty: false });
   const { lines } = basketOf(visit);
   if (Object.keys(form.errors).length > 0 || lines.length === 0)
-    return response.json({ ...form, isEmpty: lines.length === 0 });
+    return { ...form, isEmpty: lines.length === 0 };
 
   for (const { id } of lines) visit.delete(id);
   remember(response, visit);
   const delivery = new Date(Date.now() + 3 * 86_400_000).toISOString().slice(0, 10);
-  response.json({ delivery, basket: basketOf(visit) });
-});
+  return { delivery, basket: basketOf(visit) };
+}

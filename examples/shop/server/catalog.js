@@ -7,9 +7,12 @@ const TEAS = [
   ["matcha", "Matcha", "green", 2100, "Stone-ground and creamy", "Steingemahlen und cremig"],
 ];
 
+const DEGREES = { green: 75, amber: 90, black: 100, red: 100 };
+
 export function search(query, language) {
   const teas = TEAS.map(([id, name, colour, cents, english, german]) => {
-    return { id, name, colour, cents, note: language === "de" ? german : english };
+    const note = language === "de" ? german : english;
+    return { id, name, colour, cents, note, degrees: DEGREES[colour] };
   });
   const wanted = query.trim().toLowerCase();
   return teas.filter(({ name, note }) => `${name} ${note}`.toLowerCase().includes(wanted));

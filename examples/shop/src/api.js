@@ -1,11 +1,16 @@
 /** Data for a render: the server's answer, which is cancelled if a newer render starts. */
 export function get(path, query) {
-  return ({ signal }) => fetch(`/api/${path}?${new URLSearchParams(query)}`, { signal });
+  return ({ signal }) => fetch(`${path}?${new URLSearchParams(query)}`, { signal });
 }
 
 export function post(path, fields) {
   return ({ signal } = {}) =>
-    fetch(`/api/${path}`, { method: "POST", body: new URLSearchParams(fields), signal });
+    fetch(path, {
+      method: "POST",
+      headers: { accept: "application/json" },
+      body: new URLSearchParams(fields),
+      signal,
+    });
 }
 
 /** For a change that must not be cancelled. */

@@ -23,7 +23,7 @@ export class Basket extends Module {
 
   change(_event, _button, { id, by }) {
     // One after another, so that each request has the cookie that the last one set.
-    const next = async () => this.publish("basket.changed", await send("basket", { id, by }));
+    const next = async () => this.publish("basket.changed", await send("/api/basket", { id, by }));
     this.#queue = this.#queue.then(next, next);
     return this.#queue;
   }

@@ -5,6 +5,9 @@ const GERMAN = {
   "No tea matches that.": "Dazu passt kein Tee.",
   "The search failed. Type on to try again.":
     "Die Suche ging schief. Tippe weiter für einen neuen Versuch.",
+  "All teas": "Alle Tees",
+  "Steep at": "Aufgießen bei",
+  "We have no such tea.": "Diesen Tee haben wir nicht.",
   Add: "Hinzufügen",
   "Add {{name}}": "{{name}} hinzufügen",
   Remove: "Entfernen",
@@ -23,6 +26,12 @@ const GERMAN = {
 };
 
 export const LANGUAGES = ["en", "de"];
+
+/** A page's title, as plain text. */
+export function titleOf(heading, language) {
+  const parts = heading ? [heading, "Leaf and Kettle"] : ["Leaf and Kettle"];
+  return parts.map((part) => (language === "de" && GERMAN[part]) || part).join(" · ");
+}
 
 /** What every template sees, on the server and in the page. */
 export function globalsFor(language) {

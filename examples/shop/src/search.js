@@ -11,7 +11,10 @@ export class Search extends Module {
   }
 
   query(_event, field) {
-    return this.render("search/results", get("search", { q: field.value }), "#results", {
+    // So that Back returns to this search. The user may have left the list meanwhile.
+    if (location.pathname === "/")
+      history.replaceState(null, "", `?${new URLSearchParams({ q: field.value })}`);
+    return this.render("search/results", get("/api/search", { q: field.value }), "#results", {
       errorView: "search/failed",
     });
   }

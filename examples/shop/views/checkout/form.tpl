@@ -13,6 +13,5 @@
 <button class="primary">{{#t}}Place the order{{/t}}</button>
 <div role="status">
   {{#isEmpty}}<p class="error">{{#t}}Your basket is empty.{{/t}}</p>{{/isEmpty}}
-  {{#hasFailed}}<p class="error">{{#t}}That did not reach us. Please try again.{{/t}}</p>{{/hasFailed}}
   {{#delivery}}<p class="thanks">{{#t}}Thank you! Expect your tea on{{/t}} {{#date}}{{delivery}}{{/date}}.</p>{{/delivery}}
 </div>

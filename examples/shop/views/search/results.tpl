@@ -2,7 +2,7 @@
   {{#teas}}
   <li id="tea-{{id}}" data-action-param-id="{{id}}">
     <div class="cup {{colour}}"></div>
-    <h2>{{name}}</h2>
+    <h2><a href="/teas/{{id}}">{{name}}</a></h2>
     <p>{{note}}</p>
     <b>{{#money}}{{cents}}{{/money}}</b>
     <button aria-label="{{#t}}Add {{name}}{{/t}}" data-actions="basket.change">{{#t}}Add{{/t}}</button>

@@ -3,7 +3,7 @@
   <head>
     <meta charset="utf-8">
     <meta name="viewport" content="width=device-width, initial-scale=1">
-    <title>{{#t}}Leaf and Kettle{{/t}}</title>
+    <title>{{title}}</title>
     <link rel="icon" href="data:,">
     <link rel="stylesheet" href="/{{style}}">
     {{#scripts}}
@@ -24,19 +24,13 @@
       </nav>
     </header>
     <main data-modules="basket">
-      <section data-modules="search">
-        <form role="search">
-          <input type="search" name="q" value="{{q}}" autocomplete="off"
-            placeholder="{{#t}}Search teas{{/t}}" aria-label="{{#t}}Search teas{{/t}}"
-            data-actions="input->search.query:debounce(200) keydown.enter->search.query:prevent">
-        </form>
-        <div id="results">{{> search/results}}</div>
-      </section>
+      <div id="content">{{{body}}}</div>
       <aside id="basket" tabindex="-1">
         <h2>{{#t}}Basket{{/t}}</h2>
         <div id="lines">{{> basket/lines}}</div>
         <h2>{{#t}}Checkout{{/t}}</h2>
-        <form novalidate data-modules="checkout" data-actions="change->checkout.check checkout.order:prevent">
+        <form method="post" action="/order" novalidate
+          data-modules="checkout" data-actions="change->checkout.check checkout.order:prevent">
           {{> checkout/form}}
         </form>
       </aside>
