@@ -2,7 +2,18 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { installIfMissing, root } from "../scripts/run.js";
 
-const SUITES = ["mustache", "patch", "modules", "loading", "server", "scale", "types"];
+const SUITES = [
+  "mustache",
+  "release",
+  "late",
+  "pages",
+  "patch",
+  "modules",
+  "loading",
+  "server",
+  "scale",
+  "types",
+];
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
 if (!chosen.every((suite) => SUITES.includes(suite))) {
