@@ -1,5 +1,6 @@
 import type { Container } from "./container.js";
 import { Markup } from "./read/markup.js";
+import type { Reading } from "./read/reading.js";
 import { Ownership } from "./write/ownership.js";
 import { Plan } from "./write/plan.js";
 import { lastWrites } from "./writes.js";
@@ -10,9 +11,8 @@ import { lastWrites } from "./writes.js";
  * @example engine.render("post/comments", post, "#comments", { inject: morph })
  */
 export function morph(target: Container, content: DocumentFragment): void {
-  const markup = new Markup(content);
   // Nothing is remembered, so the models themselves can go into the page.
-  const nodeFor = ({ model }: Markup): Node => model;
+  const reading: Reading = { html: "", markup: new Markup(content), nodeFor: ({ model }) => model };
   lastWrites.set(target, null);
-  new Plan(new Ownership(target, markup, { isPatch: false }), { markup, nodeFor }).apply();
+  new Plan(new Ownership(target, reading, { isPatch: false }), reading).apply();
 }

@@ -37,7 +37,7 @@ function recall(target: Container): Memory | undefined {
 }
 
 function show(target: Container, reading: Reading, last: Memory | undefined): void {
-  const ownership = new Ownership(target, reading.markup, { isPatch: true });
+  const ownership = new Ownership(target, reading, { isPatch: true });
   const plan = new Plan(ownership, reading, last?.shown);
   const autofocused = (): HTMLElement[] =>
     plan.added.length > 0 ? matchesIn(target, "[autofocus]") : [];

@@ -69,15 +69,16 @@ export class Matching {
       misses = 0;
       if (isOldFirst !== isNewFirst) turn = 0;
     }
-    const olds = range(oldStart, oldEnd);
-    const nexts = range(start, end);
-    for (const old of olds) this.leftovers.add(old);
-    if (olds.length > 0 && nexts.length > 0) this.#pairRest([olds, nexts]);
+    for (let old = oldStart; old <= oldEnd; old++) this.leftovers.add(old);
+    if (oldStart <= oldEnd && start <= end)
+      this.#pairRest([[...this.leftovers], [...after.keys()].slice(start, end + 1)]);
   }
 
   #pairRest(rest: Group): void {
-    for (const group of this.#groups(rest, (markup) => markup.isElement && kindOf(markup)))
-      this.#pairElements(group);
+    const groups = this.#groups(rest, kindOf);
+    if (groups.length === 0) return;
+    for (const group of groups)
+      if (this.#new(group[1][0] as number).isElement) this.#pairElements(group);
     // In a list that keeps its length, a class that differs has most likely moved to another row.
     if (rest[0].length !== rest[1].length) this.#pairInPlace(rest, looksOf);
     this.#pairInPlace(rest, kindOf);
@@ -144,13 +145,13 @@ export class Matching {
   /** The siblings that share a key, for each key that both sides have. */
   #groups(
     [olds, nexts]: Group,
-    keyOf: (markup: Markup, side: number, index: number) => string | false,
+    keyOf: (markup: Markup, side: number, index: number) => string,
   ): Group[] {
-    const groups = new Map<string | false, Group>();
+    const groups = new Map<string, Group>();
     for (const old of olds) {
       const key = keyOf(this.#old(old), 0, old);
       if (groups.has(key)) groups.get(key)?.[0].push(old);
-      else if (key !== false) groups.set(key, [[old], []]);
+      else groups.set(key, [[old], []]);
     }
     for (const next of nexts) groups.get(keyOf(this.#new(next), 1, next))?.[1].push(next);
     return [...groups.values()].filter((group) => group[1].length > 0);
@@ -184,8 +185,4 @@ export function kindOf({ identity }: Markup): string {
 function looksOf(markup: Markup): string {
   const looks = markup.isElement ? native(markup.model).classList[0] : markup.text;
   return `${kindOf(markup)} ${looks}`;
-}
-
-function range(first: number, last: number): number[] {
-  return Array.from({ length: last - first + 1 }, (_, i) => first + i);
 }

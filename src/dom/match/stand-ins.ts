@@ -19,7 +19,7 @@ type Free = Set<Node | null | undefined>;
  */
 export class StandIns {
   readonly #nodes = new Map<Node, Node[]>();
-  readonly #surveys = new Map<Shown[], Survey | undefined>();
+  readonly #surveys = new Map<Shown[], Survey>();
 
   /** The node itself, unless a survey of its parent has found others. */
   nodesOf({ node }: Shown): Node[] {
@@ -28,15 +28,14 @@ export class StandIns {
 
   /** Gives `undefined` if the children are those that the last patch left. */
   survey(parent: Node, olds: Shown[]): Survey | undefined {
-    if (!this.#surveys.has(olds)) this.#surveys.set(olds, this.#survey(parent, olds));
-    return this.#surveys.get(olds);
+    const survey =
+      this.#surveys.get(olds) ?? (isAsLeft(parent, olds) ? undefined : this.#survey(parent, olds));
+    if (survey) this.#surveys.set(olds, survey);
+    return survey;
   }
 
-  #survey(parent: Node, olds: Shown[]): Survey | undefined {
+  #survey(parent: Node, olds: Shown[]): Survey {
     const page = childrenOf(parent);
-    if (page.length === olds.length && olds.every(({ node }, i) => node === page[i]))
-      return undefined;
-
     const free: Free = new Set(page);
     const holders = olds.map(({ node }) => childHolding(parent, node));
     // Only a holder that is met twice is no longer free.
@@ -150,6 +149,15 @@ export class StandIns {
       markup.text.includes(textOf(node)) && nodes.map(textOf).join("").length < markup.text.length
     );
   }
+}
+
+function isAsLeft(parent: Node, olds: Shown[]): boolean {
+  let next: Node | null = native(parent).firstChild;
+  for (const { node } of olds) {
+    if (node !== next) return false;
+    next = native(node).nextSibling;
+  }
+  return !next;
 }
 
 function textOf(node: Node): string {

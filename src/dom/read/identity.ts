@@ -13,8 +13,7 @@ export interface Identity {
 export function identityOf(node: Node): Identity {
   const element = native(node as HTMLInputElement);
   if (element.nodeType !== 1) return { id: "", key: "", kind: element.nodeName };
-  const { localName, namespaceURI } = element;
-  const id = element.getAttribute("id") ?? "";
+  const { localName, namespaceURI, id } = element;
   const written = element.getAttribute("data-morph-key");
   const key = written === null ? "" : `=${written}`;
   // A script that is changed may run, and a template's content is not among its children.

@@ -19,8 +19,10 @@ export class Markup {
   #model: Node | undefined;
   #children: Markup[] | undefined;
   #identity: Identity | undefined;
+  #lacksTemplates: boolean | undefined;
 
-  constructor(model: Node) {
+  constructor(model: Node, lacksTemplates?: true) {
+    this.#lacksTemplates = lacksTemplates;
     this.isElement = native(model).nodeType === 1;
     this.#model = model;
   }
@@ -42,7 +44,9 @@ export class Markup {
   }
 
   get children(): Markup[] {
-    this.#children ??= childrenOf(this.model).map((child) => new Markup(child));
+    this.#children ??= childrenOf(this.model).map(
+      (child) => new Markup(child, this.#isComparable || undefined),
+    );
     return this.#children;
   }
 
@@ -73,8 +77,7 @@ export class Markup {
     if (this === other) return true;
     if (this.isWhole && other.isWhole) {
       if (!native(this.model).isEqualNode(other.model)) return false;
-      // `isEqualNode` does not look inside a <template>.
-      if (!other.mayHold(TEMPLATES)) return true;
+      if (other.#isComparable) return true;
     }
     return this.#hasTagOf(other) && this.hasChildrenOf(other);
   }
@@ -103,6 +106,12 @@ export class Markup {
     this.#model = undefined;
     this.#children = undefined;
     return node;
+  }
+
+  /** `isEqualNode` does not look inside a <template>. Children inherit the answer, if it is yes. */
+  get #isComparable(): boolean {
+    this.#lacksTemplates ??= !this.mayHold(TEMPLATES);
+    return this.#lacksTemplates;
   }
 
   #hasTagOf(other: Markup): boolean {

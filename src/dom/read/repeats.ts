@@ -10,7 +10,7 @@ export interface Repeat {
 
 /** Where an element is sought among the old siblings, counted from the one that is due. */
 const NEARBY = [0, 1, 2, 3, 4, 5, -1, -2, -3, -4, -5, -6];
-// After this many new elements in a row, one is looked up among all the old siblings.
+// After this many new elements in a row, one is looked up among all old siblings, and not nearby.
 const PATIENCE = 3;
 // Many siblings at once first, so that a thousand equal rows take a few comparisons.
 const STRIDES = [32, 1];
@@ -38,7 +38,7 @@ export function findRepeats(spelling: Spelling, lastHtml: string, last: Outline)
 
     /** Takes over old siblings, if they come next in the new HTML. */
     const take = (from: number, count = 1): boolean => {
-      if (!pieces[from] || from + count > pieces.length) return false;
+      if (from < 0 || from + count > pieces.length) return false;
       const old = oldHtml(from, from + count);
       const end = at + old.length;
       if (html.slice(at, end) !== old) return false;
@@ -68,9 +68,9 @@ export function findRepeats(spelling: Spelling, lastHtml: string, last: Outline)
 
     const readNode = (): void => {
       const tag = html.slice(at, Math.max(at, spelling.tagEnd(at)));
-      const alike = NEARBY.map((step) => index + step).filter(
-        (old) => tag && pieces[old] && lastHtml.startsWith(tag, starts[old]),
-      );
+      const alike = (misses > PATIENCE ? [0] : NEARBY)
+        .map((step) => index + step)
+        .filter((old) => tag && pieces[old] && lastHtml.startsWith(tag, starts[old]));
       if (alike.some((old) => take(old))) return;
       const old = counterpartOf(tag, alike);
       const outline = pieces[old]?.markup;
@@ -78,6 +78,7 @@ export function findRepeats(spelling: Spelling, lastHtml: string, last: Outline)
         const end = readChildren(at + tag.length, outline, starts[old] as number);
         at = end === NONE ? NONE : spelling.tagEnd(end);
         index = old + 1;
+        misses = 0;
         return;
       }
       const end = spelling.guessEnd(at);

@@ -70,20 +70,22 @@ export class Spelling {
   }
 
   startTagEnd(name: string, at: number): number {
-    return this.html[at] === "<" && this.#hasName(name, at + 1) ? this.tagEnd(at) : NONE;
+    return this.html[at] === "<" ? this.#namedTagEnd(name, at, at + 1) : NONE;
   }
 
   endTagEnd(name: string, at: number): number {
     // Nothing ends <plaintext>.
-    const isEnd = this.html.startsWith("</", at) && this.#hasName(name, at + 2);
-    return isEnd && name !== "plaintext" ? this.tagEnd(at) : NONE;
+    const isEnd = this.html[at] === "<" && this.html[at + 1] === "/" && name !== "plaintext";
+    return isEnd ? this.#namedTagEnd(name, at, at + 2) : NONE;
   }
 
-  #hasName(name: string, at: number): boolean {
+  #namedTagEnd(name: string, at: number, nameStart: number): number {
     const { html } = this;
-    const end = at + name.length;
-    const isWhole = " >/\n\t\r".includes(html[end] as string);
-    return isWhole && (html.startsWith(name, at) || html.slice(at, end).toLowerCase() === name);
+    const end = nameStart + name.length;
+    const written = html.slice(nameStart, end);
+    if (written !== name && written.toLowerCase() !== name) return NONE;
+    if (html[end] === ">") return end + 1;
+    return (html[end] as string) <= " " || html[end] === "/" ? this.tagEnd(at) : NONE;
   }
 
   #leafEnd(node: Node, at: number): number {

@@ -1,34 +1,55 @@
 import { native } from "../../core/elements.js";
 import { childHolding, childrenOf } from "../nodes.js";
 
-/** Of the nodes that should stand in this order, puts those that are due after the one before. */
-export function place(container: Node, order: Node[], due: Set<Node | undefined>): void {
+/** Of the children that should stand in this order, puts those that are due after the one before. */
+export function place(
+  container: Node,
+  order: number[],
+  due: Set<number>,
+  nodesAt: (index: number) => Node[],
+): void {
   const parent = native(container as Element);
-  const isNew = (node: Node | undefined): boolean =>
-    due.has(node) && native(node as Node).ownerDocument !== parent.ownerDocument;
+  let previous: Node | undefined;
+  /** The children since `previous` that are not due. They are looked at only if one is. */
+  let passed: number[] = [];
   // New neighbours go in together, which is one change for an observer, and not a thousand.
   let batch: DocumentFragment | undefined;
-  let previous: Node | undefined;
+  const next = (): Node | null => (previous ? native(previous).nextSibling : parent.firstChild);
+  const holderAt = (index: number | undefined): Node | undefined =>
+    index === undefined ? index : childHolding(container, nodesAt(index).at(-1));
+  const flush = (): void => {
+    const last = batch?.lastChild;
+    if (!last) return;
+    parent.insertBefore(batch as Node, next());
+    previous = childHolding(container, last) ?? previous;
+  };
 
-  order.forEach((node, index) => {
-    const next = (): Node | null => (previous ? native(previous).nextSibling : parent.firstChild);
-    if (isNew(node)) {
-      batch ??= (native(node).ownerDocument as Document).createDocumentFragment();
-      batch.appendChild(node);
-      if (isNew(order[index + 1])) return;
-      parent.insertBefore(batch, next());
-      batch = undefined;
-      // A script may have turned the nesting upside down.
-    } else if (
-      due.has(node) &&
-      ![previous, next()].includes(node) &&
-      !native(node).contains(container)
-    ) {
-      const isAlive = "moveBefore" in parent && parent.isConnected && native(node).isConnected;
-      parent[isAlive ? "moveBefore" : "insertBefore"]?.(node, next());
+  for (const index of order) {
+    if (!due.has(index)) {
+      passed.push(index);
+      continue;
     }
-    previous = childHolding(container, node) ?? previous;
-  });
+    if (passed.length > 0) {
+      flush();
+      previous = holderAt(passed.findLast(holderAt)) ?? previous;
+      passed = [];
+    }
+    for (const node of nodesAt(index)) {
+      const { ownerDocument: home, isConnected } = native(node);
+      if (home !== parent.ownerDocument) {
+        batch ??= (home as Document).createDocumentFragment();
+        batch.appendChild(node);
+        continue;
+      }
+      flush();
+      // A script may have turned the nesting upside down.
+      if (node === previous || native(node).contains(container)) continue;
+      const keepsState = "moveBefore" in parent && parent.isConnected && isConnected;
+      if (node !== next()) parent[keepsState ? "moveBefore" : "insertBefore"](node, next());
+      previous = node;
+    }
+  }
+  flush();
 }
 
 export function removeAll(nodes: Set<Node>): void {

@@ -4,11 +4,11 @@ import { updateAttributes } from "./attributes.js";
 
 /** Applies what differs between two tags of the view, and gives the element that then has it. */
 export function updateElement(node: Element, before: Element, after: Element): Element {
-  const { localName, parentNode, nextSibling } = native(node);
+  if (native(node).localName !== "iframe") return updateTag(node, before, after);
+  const { parentNode, nextSibling } = node;
   const isChanged = (name: string): boolean =>
     before.getAttribute(name) !== after.getAttribute(name);
-  if (localName !== "iframe" || !parentNode || !["src", "srcdoc"].some(isChanged))
-    return updateTag(node, before, after);
+  if (!parentNode || !["src", "srcdoc"].some(isChanged)) return updateTag(node, before, after);
   // A frame that goes to a new address while it is in the page adds to the history.
   node.remove();
   return native(parentNode).insertBefore(updateTag(node, before, after), nextSibling);

@@ -4,6 +4,7 @@ import { Found, type Shown } from "../match/shown.js";
 import { StandIns } from "../match/stand-ins.js";
 import { isLost } from "../nodes.js";
 import type { Markup, Sought } from "../read/markup.js";
+import type { Reading } from "../read/reading.js";
 import { lastWrites, outdated, recentEdits } from "../writes.js";
 import { collectDebt, owe } from "./debts.js";
 
@@ -27,13 +28,13 @@ export class Ownership {
   readonly standIns = new StandIns();
   readonly #hasSync: boolean;
 
-  constructor(target: Container, view: Markup, { isPatch }: { isPatch: boolean }) {
+  constructor(target: Container, { html, markup }: Reading, { isPatch }: { isPatch: boolean }) {
     this.target = target;
     this.focused = focusIn(target);
     this.isPatch = isPatch;
     this.edited = recentEdits.get(target) ?? new Set();
     this.due = collectDebt(target, this.focused);
-    this.#hasSync = view.mayHold(SYNCED);
+    this.#hasSync = html ? SYNCED[1].test(html) : markup.mayHold(SYNCED);
   }
 
   /** The children of the target that a view's are matched with. */

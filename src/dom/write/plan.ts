@@ -38,7 +38,7 @@ export class Plan {
   readonly #gone: Stray<Shown>[] = [];
   readonly #come: Newcomer[] = [];
 
-  constructor(ownership: Ownership, { markup, nodeFor }: Omit<Reading, "html">, last?: Shown) {
+  constructor(ownership: Ownership, { markup, nodeFor }: Reading, last?: Shown) {
     this.#ownership = ownership;
     this.#nodeFor = nodeFor;
     this.result = new Shown(markup, ownership.target, []);
@@ -99,17 +99,14 @@ export class Plan {
 
     const nodesAt = (index: number): Node[] => standIns.nodesOf(children[index] as Shown);
     const put = (indexes: number[]): void => {
-      const order = (siblings.order ?? [...news.keys()]).flatMap(nodesAt);
-      place(parent.node, order, new Set(indexes.flatMap(nodesAt)));
+      if (indexes.length > 0)
+        place(parent.node, siblings.order ?? [...news.keys()], new Set(indexes), nodesAt);
     };
     const due = [...siblings.moving];
     const changed: number[] = [];
-    steps.push(() => due.length > 0 && put(due));
+    steps.push(() => put(due));
     // What the view changed must show, even if a script has taken it out of the page.
-    rescues.push(() => {
-      const lost = changed.filter((index) => isLost(nodesAt(index)[0] as Node, target));
-      if (lost.length > 0) put(lost);
-    });
+    rescues.push(() => put(changed.filter((index) => isLost(nodesAt(index)[0] as Node, target))));
 
     children.length = news.length;
     news.forEach((markup, index) => {
