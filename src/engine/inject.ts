@@ -45,7 +45,7 @@ export function write(
     // Unless it was a patch, the next one must not rely on what the last one left.
     if (lastWrites.get(target) === last) lastWrites.set(target, null);
     outdated.delete(target);
-    upgrade(target);
+    awaken(target, html);
     return target;
   };
   const result = writeInside(target, html, inject);
@@ -78,12 +78,17 @@ function replaceOuter(target: Element, html: Html): Container {
   const first = content.firstElementChild;
   lastWrites.set(parent, null);
   element.replaceWith(content);
-  upgrade(parent);
+  awaken(parent, html);
   return first ?? parent;
 }
 
-/** Custom elements wait for the page, but `innerHTML` upgrades them in a detached tree too. */
-function upgrade(node: Container): void {
-  const { isConnected, ownerDocument } = native(node);
-  if (!isConnected) ownerDocument.defaultView?.customElements.upgrade(node);
+/** Starts what `innerHTML` would have started, and parsing in another document has not. */
+function awaken(container: Container, html: Html): void {
+  const node = native(container);
+  // Custom elements wait for the page, but `innerHTML` upgrades them in a detached tree too.
+  if (!node.isConnected) node.ownerDocument.defaultView?.customElements.upgrade(container);
+  // WebKit leaves a player empty whose sources came with it.
+  if (!/<source/i.test(html as string)) return;
+  for (const player of node.querySelectorAll<HTMLMediaElement>("audio,video"))
+    if (player.networkState === 0 && player.querySelector("source")) player.load();
 }

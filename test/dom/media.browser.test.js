@@ -18,13 +18,10 @@ describe.each(Object.entries({ patch, morph }))("%s", (_, inject) => {
     const player = root.firstChild;
     let loads = 0;
     player.load = () => HTMLMediaElement.prototype.load.call(player, loads++);
-    // WebKit forgets a source that it cannot play.
-    const isChosen = (url) =>
-      player.currentSrc === url || (player.networkState === 3 && !player.currentSrc);
-    await expect.poll(() => isChosen(first)).toBe(true);
+    await expect.poll(() => player.currentSrc).toBe(first);
     show(html(first, "b"), root);
     show(html(second, "b"), root);
-    await expect.poll(() => isChosen(second)).toBe(true);
+    await expect.poll(() => player.currentSrc).toBe(second);
     expect(loads).toBe(1);
   });
 
@@ -70,3 +67,13 @@ describe.each(Object.entries({ patch, morph }))("%s", (_, inject) => {
     },
   );
 });
+
+test.each(["replace", "append", "outer"])(
+  "a player that comes by %s loads its source",
+  async (inject) => {
+    const root = mount("<p></p>");
+    const url = urlOf("1");
+    engine.renderSync("raw", `<audio><source src="${url}"></audio>`, root.firstChild, { inject });
+    await expect.poll(() => root.querySelector("audio").currentSrc).toBe(url);
+  },
+);
