@@ -1,5 +1,6 @@
 // Runs each release's own tests, unedited, against today's build. Arguments pick test files.
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join, posix } from "node:path";
 import { startVitest } from "vitest/node";
 import { chromiumPath } from "./browsers.js";
@@ -7,7 +8,7 @@ import { RELEASES } from "./releases.js";
 import { root, run } from "./run.js";
 import { projectOf } from "./scratch.js";
 
-const { exports } = JSON.parse(readFileSync(join(root, "package.json")));
+const { exports, files } = JSON.parse(readFileSync(join(root, "package.json")));
 
 /** The source files that released tests import, and where today's build has the same. */
 const MOVED = {
@@ -37,7 +38,7 @@ function checkOut(commit) {
   const archive = `${dir}.tar`;
   run("git", ["archive", "--output", archive, commit, "--", ".", ":!src"]);
   run("tar", ["-xf", archive, "-C", dir]);
-  for (const file of ["dist", "package.json"])
+  for (const file of [...files.filter((one) => one !== "docs"), "package.json"])
     cpSync(join(root, file), join(dir, file), { recursive: true });
   // One link for each package, so that Vite's caches stay apart.
   mkdirSync(join(dir, "node_modules"));
@@ -48,7 +49,12 @@ function checkOut(commit) {
 
 /** Each test as "file > suite > name", with its errors if it did not pass. A file may fail whole. */
 async function outcomesIn(dir, filters) {
-  const vitest = await startVitest("test", filters, { root: dir, run: true, reporters: [{}] });
+  const vitest = await startVitest("test", filters, {
+    root: dir,
+    run: true,
+    reporters: [{}],
+    maxWorkers: Math.max(2, availableParallelism()),
+  });
   await vitest.close();
   const outcomes = vitest.state.getTestModules().flatMap((module) => {
     const file = module.relativeModuleId;
