@@ -34,7 +34,10 @@ export interface Template {
   unknownHelpers?(): { name: string; line: number; column: number; known: string[] }[];
   /** A Handlebars template's specification as JavaScript, for the Vite plugin. */
   precompile?(): string;
-  /** `carried` is whatever the including template passed to `context.include`. */
+  /**
+   * Gives its HTML. `carried` is whatever the including template passed to `context.include`; two
+   * templates of one language may agree on it to hand over more, such as the text to go on from.
+   */
   render(data: unknown, context: RenderContext, carried?: unknown): string;
 }
 

@@ -9,7 +9,7 @@ import {
 } from "../core/errors.js";
 import type { Holes } from "../core/late.js";
 import { type Limits, limitError } from "../core/limits.js";
-import { CHUNK_LENGTH, compact } from "../core/strings.js";
+import { compact } from "../core/strings.js";
 import type { RenderContext } from "../core/template.js";
 import { chainOf, type Link, nameOf, type ResolverSettings } from "./graph.js";
 import type { HoleTable } from "./holes.js";
@@ -18,6 +18,7 @@ import type { HoleTable } from "./holes.js";
 export type Found = Link | ViewError | Promise<void>;
 
 const MANY_INCLUDES = 100_000;
+const SMALL_PIECE = 1024;
 /** How many includes a hole counts for. Unlike those, it takes memory until it is read. */
 const HOLE_COST = 50;
 
@@ -28,11 +29,11 @@ export interface Pass {
   globals: object | undefined;
   includes: number;
   /** There is none if the render is synchronous. */
-  waiter: Waiter | undefined;
-  data: unknown;
-  hasLateValues: boolean;
+  waiter?: Waiter;
+  data?: unknown;
+  hasLateValues?: boolean;
   /** Whether another pass has taken its place. */
-  isDropped: boolean;
+  isDropped?: boolean;
 }
 
 export interface Waiter {
@@ -118,7 +119,7 @@ class Inclusion implements RenderContext, Holes {
       const html = this.link.template.render(data, this, carried);
       if (html.length > limits.outputLength) throw limitError("outputLength", limits.outputLength);
       // Millions of small pieces would fill the heap long before the length is over its limit.
-      return this.#pass.includes > MANY_INCLUDES && html.length < CHUNK_LENGTH
+      return this.#pass.includes > MANY_INCLUDES && html.length < SMALL_PIECE
         ? compact(html)
         : html;
     } catch (error) {

@@ -47,10 +47,6 @@ export class LinkedView implements View, Linked {
       find: (name) => findSync(loader, name),
       globals: layered(loader.globals, options?.globals),
       includes: 0,
-      waiter: undefined,
-      data,
-      hasLateValues: false,
-      isDropped: false,
     });
   }
 

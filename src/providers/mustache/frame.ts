@@ -41,6 +41,8 @@ export class Frame implements Origin {
   inheritance: Inheritance | undefined;
   /** That of the tag which includes it. */
   scope: Scope | undefined = undefined;
+  /** Its includer's text so far, until the partial takes it. */
+  before = "";
   readonly output: Output;
   indent = "";
   indentsFirstLine = false;

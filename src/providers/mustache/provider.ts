@@ -2,12 +2,12 @@ import { positionOf } from "../../core/errors.js";
 import { escapeHtml } from "../../core/escape.js";
 import type { ContextEscaping } from "../../core/flow.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
-import type { Provider, RenderContext, Template } from "../../core/template.js";
+import type { Provider, Template } from "../../core/template.js";
 import { Frame, type Settings } from "./frame.js";
 import { innerScope, rootScope } from "./lookup.js";
 import { Output } from "./output.js";
 import { parse } from "./parse.js";
-import { render } from "./render.js";
+import { render, renderOn } from "./render.js";
 import { compile, type Inspector } from "./steps.js";
 
 export interface RenderingOptions {
@@ -55,6 +55,24 @@ export function mustacheWith(
     compile(text: string, name: string, limits = DEFAULT_LIMITS): Template {
       const inspect = inspector ?? (globalThis as { [INSPECTOR]?: Inspector })[INSPECTOR];
       const { program, includes } = compile(text, delimiters, limits.depth, inspect?.(text, name));
+      const own: Template["render"] = (data, context, carried) => {
+        if (!(carried instanceof Frame && carried.scope)) {
+          const origin = { context, settings, inheritance: undefined };
+          const frame = new Frame(origin, new Output(context, false));
+          return render(program, rootScope(data, context.globals), frame);
+        }
+        const { scope } = carried;
+        carried.context = context;
+        carried.settings = settings;
+        // One chain of pieces joins faster than a tree of them. A wrapper must get the partial alone.
+        if ((context.link?.template as Template | undefined)?.render === own)
+          return renderOn(program, scope, carried);
+        return render(
+          program,
+          Object.is(data, scope.data) ? scope : innerScope(data, scope),
+          carried,
+        );
+      };
       return {
         partials: [...new Set(includes.map(({ name }) => name))],
         certainPartials: program.steps
@@ -66,21 +84,7 @@ export function mustacheWith(
           includes
             .filter(({ name }) => name === partial)
             .map(({ start }) => positionOf(text, start)),
-        render(data: unknown, context: RenderContext, carried?: unknown): string {
-          if (!(carried instanceof Frame && carried.scope)) {
-            const origin = { context, settings, inheritance: undefined };
-            const frame = new Frame(origin, new Output(context, false));
-            return render(program, rootScope(data, context.globals), frame);
-          }
-          const { scope } = carried;
-          carried.context = context;
-          carried.settings = settings;
-          return render(
-            program,
-            Object.is(data, scope.data) ? scope : innerScope(data, scope),
-            carried,
-          );
-        },
+        render: own,
       };
     },
   };

@@ -20,6 +20,14 @@ export function render(program: Program, scope: Scope, frame: Frame): string {
   return frame.output.end(outer, run(program.steps, scope, frame, ""));
 }
 
+/** The same for a partial, but that its HTML begins with the `before` of its frame, which it takes. */
+export function renderOn(program: Program, scope: Scope, frame: Frame): string {
+  if (frame.program !== program) frame.load(program);
+  const { before } = frame;
+  frame.before = "";
+  return run(program.steps, scope, frame, before);
+}
+
 function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
   const { texts, sites } = frame;
   const isPlain = sites === undefined && frame.settings.escape === undefined;
@@ -36,7 +44,7 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
       const { kind } = step;
       if (kind === "text") continue;
       if (kind === "include") {
-        html += include(step, step.name, scope, frame);
+        html = include(step, step.name, scope, frame, html);
       } else if (kind === "block") {
         html = block(step, scope, frame, html);
       } else {
@@ -46,6 +54,10 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
           else html += escaped(step, value, frame, sites?.[step.index]);
         } else if (kind === "section" && mayBeGuard(step, frame)) {
           html = tag(step, guardOf(step.name, step.path, scope) ?? value, scope, frame, html);
+        } else if (kind === "section" && step.check === undefined && Array.isArray(value)) {
+          html = list(step, value, scope, frame, html);
+        } else if (kind === "section" && step.check === undefined && typeof value === "boolean") {
+          if (value) html = run(step.body, scope, frame, html);
         } else {
           html = tag(step, value, scope, frame, html);
         }
@@ -93,7 +105,7 @@ function tag(
     return isEmpty ? run(step.body, scope, frame, html) : html;
   }
   if (kind === "dynamic")
-    return value || value === 0 ? html + include(step, `${value}`, scope, frame) : html;
+    return value || value === 0 ? include(step, `${value}`, scope, frame, html) : html;
   if (kind === "raw") return html + (value ?? "");
   return html + escaped(step, value, frame, progress?.site ?? frame.sites?.[step.index]);
 }
@@ -122,18 +134,20 @@ function printed(step: Step, html: string | Promise<string>, frame: Frame): stri
 }
 
 function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: string): string {
-  if (Array.isArray(value)) {
-    const { aroundItem } = frame.settings;
-    for (let i = 0, { length } = value; i < length; i++) {
-      const item: unknown = value[i];
-      const outer = aroundItem === undefined ? scope : aroundItem(i, length, scope);
-      if (isPromise(item)) html += itemLater(step, item, outer, frame);
-      else html = run(step.body, innerScope(item, outer), frame, html);
-    }
-    return html;
-  }
+  if (Array.isArray(value)) return list(step, value, scope, frame, html);
   if (typeof value === "function") return html + lambda(step, value as Lambda, scope, frame);
   return run(step.body, value === true ? scope : innerScope(value, scope), frame, html);
+}
+
+function list(step: Step, items: unknown[], scope: Scope, frame: Frame, html: string): string {
+  const { aroundItem } = frame.settings;
+  for (let i = 0, { length } = items; i < length; i++) {
+    const item = items[i];
+    const outer = aroundItem === undefined ? scope : aroundItem(i, length, scope);
+    if (isPromise(item)) html += itemLater(step, item, outer, frame);
+    else html = run(step.body, innerScope(item, outer), frame, html);
+  }
+  return html;
 }
 
 function itemLater(step: Step, late: Promise<unknown>, scope: Scope, frame: Frame): string {
@@ -149,10 +163,15 @@ function lambda(step: Step, value: Lambda, scope: Scope, frame: Frame): string {
   return isPromise(result) ? hole(step, result, frame, confined) : confined(result);
 }
 
-function include(step: Step, name: string, scope: Scope, frame: Frame): string {
+function include(step: Step, name: string, scope: Scope, frame: Frame, html: string): string {
   const inner = frame.inner(step);
   inner.scope = scope;
-  return frame.context.include(name, scope.data, inner);
+  inner.before = html;
+  const partial = frame.context.include(name, scope.data, inner);
+  const { before } = inner;
+  // A partial that renders later, in a hole, must not find it.
+  inner.before = "";
+  return before + partial;
 }
 
 function block(step: Step, scope: Scope, frame: Frame, html: string): string {
