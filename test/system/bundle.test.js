@@ -122,5 +122,5 @@ test("a whole document that the manifest lists is a template, and a fallback pag
   );
   const resolver = new ViewResolver({ manifest: `${origin}/manifest.json` });
   expect((await resolver.resolve("a")).render({ x: 1 })).toBe("<!doctype html>1");
-  await expect(resolver.resolve("b")).rejects.toMatchObject({ code: "not-found" });
+  await expect(resolver.resolve("b")).rejects.toMatchObject({ code: "load-failed" });
 });

@@ -102,7 +102,7 @@ test.each(examples("html page"))(
 test("each recipe is a piece of an example, which scripts/check-examples.js runs", () => {
   const squeezed = (text) => text.replace(/\s+/g, " ").trim();
   const { text } = pages.find(({ file }) => file === "docs/recipes.md");
-  const blocks = [...text.matchAll(/^```\w+ ?(.*?)\n(.*?)^```/gms)];
+  const blocks = [...text.matchAll(/^```\w+ ([^\n]+)\n(.*?)^```/gms)];
   expect(blocks.length).toBeGreaterThan(8);
   for (const [, file, code] of blocks)
     expect(squeezed(readFileSync(join(root, "examples", file), "utf8"))).toContain(squeezed(code));
