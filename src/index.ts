@@ -14,7 +14,6 @@ export type {
 } from "./engine/options.js";
 export { RenderingEngine } from "./engine/rendering-engine.js";
 export type { Target } from "./engine/target.js";
-export type { Globals, ViewFor, ViewSetup, Views } from "./engine/view-types.js";
 export { type MustacheOptions, mustache } from "./providers/mustache/index.js";
 export { type PlaceholdersOptions, placeholders } from "./providers/placeholders.js";
 export { safeUrl } from "./providers/safe-url.js";
@@ -25,3 +24,4 @@ export { ViewResolver, type ViewResolverOptions } from "./resolver/view-resolver
 export { type EmbeddedOptions, embedded } from "./sources/embedded.js";
 export { type HttpOptions, http } from "./sources/http.js";
 export { type MemoryOptions, memory } from "./sources/memory.js";
+export type { Globals, ViewFor, ViewSetup, Views } from "./typing/views.js";

@@ -13,6 +13,7 @@ import type { Container } from "../dom/container.js";
 import { Render } from "../resolver/render.js";
 import type { ViewRenderOptions } from "../resolver/view.js";
 import type { NoGlobals, ViewResolver } from "../resolver/view-resolver.js";
+import type { Inferred, Passed, SyncViewName, ViewName } from "../typing/views.js";
 import { called, type Data, isAbort, isValue } from "./data.js";
 import { type Inject, type Key, replacesContent, write } from "./inject.js";
 import type {
@@ -28,7 +29,6 @@ import { prepare, type Resolving } from "./prepare.js";
 import { streamOf } from "./stream.js";
 import { findTarget } from "./target.js";
 import { Turn } from "./turn.js";
-import type { Inferred, Passed, SyncViewName, ViewName } from "./view-types.js";
 
 /** The HTML of the view that was asked for or, with an `error`, of the error view. */
 interface Rendered {

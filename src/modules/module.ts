@@ -2,7 +2,7 @@ import { native, withAttribute } from "../core/elements.js";
 import type { Data } from "../engine/data.js";
 import type { RenderArguments, RenderOptions, RenderResult } from "../engine/options.js";
 import type { Target } from "../engine/target.js";
-import type { Inferred, Passed, ViewName } from "../engine/view-types.js";
+import type { Inferred, Passed, ViewName } from "../typing/views.js";
 import { ownerOf } from "./attributes.js";
 import type { Listener } from "./sharing/messages.js";
 import type { Config, Declared, ServiceContext, Services } from "./sharing/services.js";

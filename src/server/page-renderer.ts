@@ -4,11 +4,11 @@ import { extensionOf } from "../core/names.js";
 import { cancellable } from "../core/promises.js";
 import type { Data } from "../engine/data.js";
 import { type Streamer, streamOf } from "../engine/stream.js";
-import type { Inferred, Passed, ViewName } from "../engine/view-types.js";
 import { defaultProvider } from "../folder/default-provider.js";
 import { type Begun, type PageOptions, Pages, type PagesOptions } from "../folder/pages.js";
 import { type Dirs, withDir } from "../folder/view-folder.js";
 import type { NoGlobals } from "../resolver/view-resolver.js";
+import type { Inferred, Passed, ViewName } from "../typing/views.js";
 import { sendPage } from "./send-page.js";
 
 export interface PageRendererOptions extends PagesOptions {

@@ -10,6 +10,7 @@ const LAYERS = [
   "providers",
   "resolver",
   "dom",
+  "typing",
   "engine",
   "modules",
   "folder",

@@ -1,4 +1,4 @@
-import type { Faults, IsPromise } from "./tag-types.js";
+import type { Faults, IsPromise } from "./tags.js";
 
 /**
  * Each view by its name, with its tags. `viewhound types` declares those that have a file. While
