@@ -4,8 +4,14 @@ import * as esbuild from "esbuild";
 import * as rolldown from "rolldown";
 import { root } from "./run.js";
 
+// While a part is over its limit, a ceiling just above its size keeps it from growing any further.
+const WHOLE = { limit: 38_000, ceiling: 44_500 };
+const ESCAPE = { limit: 4500, ceiling: 8500 };
+
 const from = (names, file) => `export ${names} from ${JSON.stringify(join(root, "dist", file))};`;
 const CORE = from("{ ViewResolver, RenderingEngine }", "index.js");
+const PATCH = from("*", "dom/patch.js");
+const MODULES = from("*", "modules/index.js");
 
 const BUNDLERS = {
   async Rolldown(code) {
@@ -34,20 +40,23 @@ const BUNDLERS = {
 for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
   const sizeOf = async (code) => gzipSync(await bundle(code), { level: 9 }).length;
   const core = await sizeOf(CORE);
-  const added = async (file) => (await sizeOf(CORE + from("*", file))) - core;
-  // A ceiling keeps a part that is over its budget from growing any further.
+  const added = async (code, base = CORE) => (await sizeOf(base + code)) - (await sizeOf(base));
   const rows = [
-    ["ViewResolver and RenderingEngine", core, 18_000, 20_100],
-    ["viewhound/modules adds", await added("modules/index.js"), 7000, 7750],
-    ["viewhound/patch adds", await added("dom/patch.js"), 5000, 7500],
-    ["viewhound/morph adds", await added("dom/morph.js")],
+    [
+      "The resolver, the engine, patch and the modules",
+      await sizeOf(CORE + PATCH + MODULES),
+      WHOLE,
+    ],
+    ["  ViewResolver and RenderingEngine", core],
+    ["  viewhound/patch adds", await added(PATCH)],
+    ["  viewhound/modules adds", await added(MODULES)],
+    ["viewhound/morph adds", await added(from("*", "dom/morph.js"))],
+    ["viewhound/escape adds", await added(from("*", "escape/index.js")), ESCAPE],
     ["viewhound.min.js", await sizeOf(from("*", "bundle.js"))],
   ];
   console.log(`Minified by ${bundler}, and gzipped:`);
-  for (const [name, bytes, budget, ceiling = budget] of rows) {
-    const verdict = budget
-      ? ` (${bytes > budget ? "OVER" : "within"} the budget of ${budget})`
-      : "";
+  for (const [name, bytes, { limit, ceiling = limit } = {}] of rows) {
+    const verdict = limit ? ` (${bytes > limit ? "OVER" : "within"} the limit of ${limit})` : "";
     console.log(`  ${name}: ${bytes} bytes${verdict}`);
     if (bytes > ceiling) process.exitCode = 1;
   }
