@@ -105,7 +105,11 @@ export class PlannedSpot extends Spot implements Site {
       );
     }
     const scope = definition?.steps === steps ? definition.scope : this.scope;
-    return new Analysis().plan({ steps, link, scope }, entries);
+    const analysis = new Analysis();
+    const plan = analysis.plan({ steps, link, scope }, entries);
+    // What follows this tag follows a value at the end of those steps.
+    for (const after of this.afters) analysis.afterText(plan.exits, after);
+    return plan;
   }
 }
 
@@ -163,7 +167,7 @@ class Analysis {
     for (const [i, step] of steps.entries()) {
       const { kind, name, index, otherwise } = step;
       const text = this.#asPrinted(step.lines.join("") || (step.expansion?.indent ?? ""));
-      here = this.#afterText(here, text);
+      here = this.afterText(here, text);
       if (kind === "text") continue;
 
       plan.spots[index] ??= new PlannedSpot(step, scopeAt(step, scope, plan.link));
@@ -184,7 +188,7 @@ class Analysis {
       if (!isSection(step)) {
         here = spot.exits;
       } else if (bypass) {
-        here = union(spot.exits, this.#afterText(bypass, text));
+        here = union(spot.exits, this.afterText(bypass, text));
         bypass = undefined;
       } else if (
         next?.name === name &&
@@ -206,7 +210,8 @@ class Analysis {
     return this.#positions.get(key) as Positions;
   }
 
-  #afterText(positions: Positions, text: string): Positions {
+  /** Moves on by a text, and tells the values before it. */
+  afterText(positions: Positions, text: string): Positions {
     return afterText(positions, text, (value, after) => this.#values.get(value)?.follow(after));
   }
 
@@ -224,10 +229,10 @@ class Analysis {
     for (const one of spot.inner?.names ?? []) plan.names.add(one);
     if (spot.inner) return spot.inner.exits;
     // Its text is unknown, so a value before it must be ready for any.
-    for (const char of ":/ =>") this.#afterText(entries, char);
+    for (const char of ":/ =>") this.afterText(entries, char);
     // Right after an element's name, it is likely to bring attributes.
     const named = new Set([...entries].filter((json) => json.includes('"mode":"element"')));
-    return union(union(entries, this.#afterText(named, " ")), this.#afterValue(spot));
+    return union(union(entries, this.afterText(named, " ")), this.#afterValue(spot));
   }
 
   #planInner(

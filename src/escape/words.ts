@@ -1,5 +1,8 @@
 /** Elements whose content is no markup. */
 export const RAW_TEXT = "script style title textarea xmp iframe noembed noframes plaintext";
+export const MEDIA = "img image video audio source track input";
+/** Elements of SVG and MathML that hold HTML. */
+export const HTML_INSIDE = "foreignobject desc title mi mo mn ms mtext";
 export const URL_ATTRIBUTES =
   "href src srcset imagesrcset action formaction xlink:href poster background cite longdesc ping manifest codebase hx-get hx-post hx-put hx-patch hx-delete";
 /** After these, a slash starts a regular expression. */
@@ -11,7 +14,7 @@ const RISKY_ELEMENTS = `${RAW_TEXT} noscript template svg math object embed fram
 const RISKY_ATTRIBUTES = `${URL_ATTRIBUTES} style srcdoc data content http-equiv type rel attributename to from values is form`;
 /** Code, or a framework's order to run some. */
 const CODE_ATTRIBUTE = /^(on...|(data-)?(hx|x|v|ng)-|data-(module|action))/;
-const KNOWN = ` ${RISKY_ELEMENTS} ${RISKY_ATTRIBUTES} ${OPERATORS} ${CONDITIONS} on data-hx-on hx-on data-modules data-actions javascript https mailto tel blob url @import`;
+const KNOWN = ` ${RISKY_ELEMENTS} ${MEDIA} ${HTML_INSIDE} ${RISKY_ATTRIBUTES} ${OPERATORS} ${CONDITIONS} on data-hx-on hx-on data-modules data-actions javascript https mailto tel blob url @import`;
 
 /** Stands for any word that makes no difference. */
 export const OTHER = "z";

@@ -84,6 +84,10 @@ describe.each(Object.entries(PROVIDERS))("%s", (_name, providerOf) => {
       "<script type=text/x-jsrender><b>&lt;</b></script>",
     ],
     ["<style>.{{a}} {}</style>", { a: "hero-image" }, "<style>.hero-image {}</style>"],
+    ['<img{{#c}} alt{{/c}} src="{{a}}">', { a: "data:,a" }, '<img src="data:,a">'],
+    ["{{#c}}<script type=text/html>{{/c}}</script>{{a}}", { a: "<" }, "</script>&lt;"],
+    ["<p class={{a}}{{b}} id=b>", {}, '<p class="" id=b>'],
+    ["<p class={{a}}{{b}} id=b>", { a: "c" }, "<p class=c id=b>"],
     ["<p class={{a}} id=b>", {}, '<p class="" id=b>'],
     ["<p class={{a}} id=b>", { a: "c d" }, "<p class=c&#32;d id=b>"],
     ["<input {{a}} {{b}}>", { a: "checked", b: "onfocus=f()" }, "<input checked >"],
@@ -237,6 +241,9 @@ describe("Mustache", () => {
   test("a partial that the data names is escaped for its place, but must end where it began", () => {
     const templates = { main: "<script>{{>*kind}}; f({{v}})</script>", a: "g({{v}})", b: "g('" };
     expect(render(templates, { kind: "a", v: "1" })).toBe('<script>g("1"); f("1")</script>');
+    expect(render({ main: "<p class={{>*kind}} id=b>", a: "{{v}}" }, { kind: "a" })).toContain(
+      '"" id=b',
+    );
     expect(() => render(templates, { kind: "b" })).toThrow(/syntax error.*"kind" must close/);
   });
 });

@@ -76,7 +76,11 @@ export const PLACES = [
   whole("<p id=x class=§ lang=en>", attribute("class")),
   whole("<p id=x class=§>", attribute("class")),
   whole("<p id=x class=a§b lang=en>", attribute("class"), (value) => `a${value}b`),
-  whole("<p id=x class=§§ lang=en>", attribute("class"), (value) => value + value),
+  whole(
+    "<p id=x class=§§ lang=en>",
+    (x) => x.className.trim(),
+    (value) => (value + value).trim(),
+  ),
   whole("<svg><title><b id=x title=§ lang=en></b></title></svg>", attribute("title")),
   whole("<math><mi><title id=x><b §></title></mi></math>", text, (value) => `<b ${value}>`),
   whole('<svg><![CDATA[ > <a href=" ]]><g id=x class="§"/></svg>', attribute("class")),

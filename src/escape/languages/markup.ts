@@ -1,4 +1,4 @@
-import { isAmong, RAW_TEXT, shorten, URL_ATTRIBUTES } from "../words.js";
+import { HTML_INSIDE, isAmong, MEDIA, RAW_TEXT, shorten, URL_ATTRIBUTES } from "../words.js";
 import { decode } from "./entities.js";
 import { readScript, type Script, script } from "./script.js";
 import { readStyle, type Style, style } from "./style.js";
@@ -37,6 +37,8 @@ export interface Markup {
   isEmpty: boolean;
   /** How an attribute starts, for as long as that may be JSON. */
   opening: string | null;
+  /** How many documents it is inside. */
+  depth?: number;
   /** The place in the language of the attribute or the element. */
   inner: Layer | null;
 }
@@ -45,8 +47,6 @@ export type Layer = Markup | Script | Style | Url;
 
 const SPACE = /[\t\n\f\r ]/;
 const TYPE = /^(script type|link rel|meta http-equiv|(set|animate) attributename)$/;
-const MEDIA = "img image video audio source track input";
-const HTML_INSIDE = "foreignobject desc title mi mo mn ms mtext";
 const LEAVES_FOREIGN =
   /^([bipsu]|big|blockquote|body|br|center|code|d[dlt]|div|em|embed|h[1-6r]|head|img|li|listing|menu|meta|nobr|[ou]l|pre|ruby|small|span|strong|strike|su[bp]|table|tt|var)$/;
 
@@ -175,11 +175,17 @@ function openValue(state: Markup): void {
   else if (!state.inner) state.opening = "";
 }
 
-function languageOf({ element, attribute, type }: Markup): Layer | null {
+/** A section could nest documents without end. JSON is safe at any depth, as it has no `<` or `&`. */
+function documentIn({ depth = 0 }: Markup): Layer {
+  return depth < 2 ? { ...markup(), depth: depth + 1 } : script(true);
+}
+
+function languageOf(state: Markup): Layer | null {
+  const { element, attribute, type } = state;
   const both = `${element} ${attribute}`;
   if (/^(on[a-z]{3}|(data-)?hx-on)/.test(attribute)) return script();
   if (attribute === "style") return style();
-  if (attribute === "srcdoc") return markup();
+  if (attribute === "srcdoc") return documentIn(state);
   if (both === "meta content") return url(/refresh|\?/.test(type) ? "refresh" : "meta");
   const animatesLink = /^(set|animate) (to|from|values)$/.test(both) && /^$|href|\?/.test(type);
   if (animatesLink || attribute.endsWith("srcset")) return url("list");
@@ -213,7 +219,7 @@ function closeTag(state: Markup, isSelfClosing: boolean): void {
   if (element === "script") {
     const isJson = /json|map|rules|\?/.test(type);
     state.inner =
-      isJson || /^.?\s*$|script|module|babel|jsx/.test(type) ? script(isJson) : markup();
+      isJson || /^.?\s*$|script|module|babel|jsx/.test(type) ? script(isJson) : documentIn(state);
   }
 }
 
