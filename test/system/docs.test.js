@@ -27,7 +27,7 @@ function examples(language) {
 }
 
 test.each(examples("js"))("$name prints what it says", async ({ code, prints }) => {
-  const cwd = projectOf({ "example.js": code }, "express");
+  const cwd = projectOf({ "example.js": code }, "express", "handlebars");
   expect(await node(["example.js"], { cwd })).toEqual({
     code: 0,
     stderr: "",
