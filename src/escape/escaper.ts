@@ -22,7 +22,7 @@ export interface Escaper {
 }
 
 /** The escaping that a way needs. Two that differ here have none in common, unless one is "text". */
-export function needOf(way: Way): "text" | "code" | "literal" | "CSS" | "CSS string" {
+function needOf(way: Way): "text" | "code" | "literal" | "CSS" | "CSS string" {
   for (const layer of way) {
     if (layer.language === "script") return layer.within ? "literal" : "code";
     if (layer.language === "style") return layer.within ? "CSS string" : "CSS";
@@ -31,7 +31,7 @@ export function needOf(way: Way): "text" | "code" | "literal" | "CSS" | "CSS str
 }
 
 /** The layers that read entities, and so need the value HTML-escaped once each. */
-export function decodersOf(way: Way): Markup[] {
+function decodersOf(way: Way): Markup[] {
   return (way as Markup[]).filter(({ mode, inner }) => mode === "value" || (mode && !inner));
 }
 

@@ -9,7 +9,7 @@ export type Positions = ReadonlySet<string>;
 type Position = [place: Markup, value?: number, since?: string];
 
 /** Is told a text that follows a value, which has that number. */
-export type OnFollow = (value: number, text: string) => void;
+type OnFollow = (value: number, text: string) => void;
 
 const knownWays = new WeakMap<Positions, Way[]>();
 

@@ -13,7 +13,7 @@ export interface Url {
 }
 
 export const PATH = "/z";
-export const QUERY = "?";
+const QUERY = "?";
 /** The delay and `url=` of a refresh. */
 const DELAY = "0";
 const NO_URL = "/-";
