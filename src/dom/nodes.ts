@@ -12,7 +12,7 @@ export function childrenOf(parent: Node): Node[] {
 /** All nodes below one, in the order of the document. */
 export function descendantsOf(root: Node): Node[] {
   const nodes: Node[] = [];
-  const walker = document.createTreeWalker(root);
+  const walker = (native(root).ownerDocument as Document).createTreeWalker(root);
   for (let node = walker.nextNode(); node; node = walker.nextNode()) nodes.push(node);
   return nodes;
 }

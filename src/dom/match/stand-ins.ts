@@ -19,7 +19,8 @@ type Free = Set<Node | null | undefined>;
  */
 export class StandIns {
   readonly #nodes = new Map<Node, Node[]>();
-  readonly #surveys = new Map<Shown[], Survey>();
+  /** Kept, as each node that leaves a long list asks about it. */
+  readonly #surveys = new Map<Shown[], Survey | undefined>();
 
   /** The node itself, unless a survey of its parent has found others. */
   nodesOf({ node }: Shown): Node[] {
@@ -28,10 +29,9 @@ export class StandIns {
 
   /** Gives `undefined` if the children are those that the last patch left. */
   survey(parent: Node, olds: Shown[]): Survey | undefined {
-    const survey =
-      this.#surveys.get(olds) ?? (isAsLeft(parent, olds) ? undefined : this.#survey(parent, olds));
-    if (survey) this.#surveys.set(olds, survey);
-    return survey;
+    if (!this.#surveys.has(olds))
+      this.#surveys.set(olds, isAsLeft(parent, olds) ? undefined : this.#survey(parent, olds));
+    return this.#surveys.get(olds);
   }
 
   #survey(parent: Node, olds: Shown[]): Survey {
