@@ -151,6 +151,19 @@ describe.each(Object.entries({ patch, morph }))("%s", (_, inject) => {
     expect(field[key]).toBe("12.00");
   });
 
+  test("a custom element may have a value that is read-only", async () => {
+    class Price extends HTMLElement {
+      get value() {
+        return `${this.getAttribute("value")}.00`;
+      }
+    }
+    customElements.define(`x-price-${inject.name}`, Price);
+    const html = (value) => `<x-price-${inject.name} value=${value}></x-price-${inject.name}>`;
+    const root = await shown(html(1));
+    await show(html(2), root);
+    expect(root.firstChild.value).toBe("2.00");
+  });
+
   test("a focused slider follows the view", async () => {
     const root = await shown("<input type=range value=1>");
     root.firstChild.focus();

@@ -49,7 +49,8 @@ export function isEdited(field: Field): boolean {
 /** Makes a field show what its markup says. No markup can say which file was chosen. */
 export function resetField(field: Field): void {
   if (hasText(field)) {
-    if (field.type !== "file" && isEdited(field)) field.value = declaredIn(field);
+    // The value of a custom element may be read-only.
+    if (field.type !== "file" && isEdited(field)) Reflect.set(field, "value", declaredIn(field));
   } else if ("options" in field) {
     // Deselecting the last option makes the browser choose its default.
     for (const option of field.options) option.selected = option.defaultSelected;
@@ -65,20 +66,23 @@ export function resetField(field: Field): void {
  * button may take that, and a hidden field or a custom element follows its attributes.
  */
 export function holdField(field: Field): () => void {
-  const { checked, value, selectedOptions = [] } = field as HTMLInputElement & HTMLSelectElement;
-  const chosen = new Set([...selectedOptions].map(({ value }) => value));
+  if (!hasText(field) && "options" in field) return holdChoice(field);
+  const input = field as HTMLInputElement;
+  const { checked, value } = input;
   return (): void => {
-    if (!(field.localName === "select" && "options" in field)) {
-      const input = field as HTMLInputElement;
-      if (input.checked !== checked) input.checked = checked;
-      if (hasText(input) && input.value !== value) input.value = value;
-    } else if (chosen.size > 0 && ![...field.options].some(({ value }) => chosen.has(value))) {
-      resetField(field);
-    } else if (valuesOf([...field.selectedOptions]) !== JSON.stringify([...chosen])) {
-      for (const option of field.options) option.selected = chosen.has(option.value);
-    } else {
-      showChoice(field);
-    }
+    if (input.checked !== checked) Reflect.set(input, "checked", checked);
+    if (hasText(input) && input.value !== value) Reflect.set(input, "value", value);
+  };
+}
+
+function holdChoice(select: HTMLSelectElement): () => void {
+  const chosen = new Set([...select.selectedOptions].map(({ value }) => value));
+  return (): void => {
+    if (chosen.size > 0 && ![...select.options].some(({ value }) => chosen.has(value)))
+      resetField(select);
+    else if (valuesOf([...select.selectedOptions]) !== JSON.stringify([...chosen]))
+      for (const option of select.options) option.selected = chosen.has(option.value);
+    showChoice(select);
   };
 }
 
