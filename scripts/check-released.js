@@ -53,6 +53,8 @@ async function outcomesIn(dir, filters) {
     root: dir,
     run: true,
     reporters: [{}],
+    // Time is not what they test, and a busy machine is no break.
+    testTimeout: 240_000,
     maxWorkers: Math.max(2, availableParallelism()),
   });
   await vitest.close();

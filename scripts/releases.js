@@ -43,5 +43,44 @@ export const RELEASES = {
           `test/server/frameworks.test.js > ${express} > at the root of a router, it leaves that its own pages`,
       ),
     },
+    {
+      reason: "They pin the refusal of names of events and methods that 69a11b1 took.",
+      tests: [
+        ...["keydown.entr", "keyup.a+b", "keyup.", "resize@body"].map(
+          (event) => `${event}->x.go is reported at once, and once`,
+        ),
+        "the name update is reserved",
+      ].map((name) => `test/modules/modifiers.browser.test.js > ${name}`),
+    },
+    {
+      reason: "It wants a result with no further key, and that now has the ignoredError.",
+      tests: [
+        "test/engine/data.browser.test.js > an error view that is still loading is overtaken like any other",
+      ],
+    },
+    {
+      reason: "They pin the refusal of a promise in the data, which a render now waits for.",
+      tests: [
+        ...["typescript", "typescript5"].map(
+          (compiler) =>
+            `test/tooling/types.test.js > ${compiler} > right calls pass, and wrong ones are named`,
+        ),
+        ...[
+          "{{user}}",
+          "{{user.name}}",
+          "{{#user}}{{/user}}",
+          "{{^user}}{{/user}}",
+          "{{#users}}{{/users}}",
+          "{{>*kind}}",
+        ].map((tag) => `test/providers/strict.test.js > ${tag} fails at its place`),
+      ],
+    },
+    {
+      reason:
+        "It has a hashed file that is gone be not-found, for which a fallback showed by mistake.",
+      tests: [
+        "test/system/bundle.test.js > a whole document that the manifest lists is a template, and a fallback page is not",
+      ],
+    },
   ],
 };
