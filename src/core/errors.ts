@@ -115,7 +115,20 @@ export interface Place {
   column: number;
 }
 
+// The tools ask for every tag of one text in turn.
+let lastText = "";
+let lineStarts = [0];
+
 export function positionOf(text: string, offset: number): Place {
-  const before = text.slice(0, offset);
-  return { line: before.split("\n").length, column: offset - before.lastIndexOf("\n") };
+  if (text !== lastText) {
+    lineStarts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
+    lastText = text;
+  }
+  let [low, high] = [0, lineStarts.length];
+  while (high - low > 1) {
+    const middle = (low + high) >>> 1;
+    if ((lineStarts[middle] as number) <= offset) low = middle;
+    else high = middle;
+  }
+  return { line: low + 1, column: offset - (lineStarts[low] as number) + 1 };
 }

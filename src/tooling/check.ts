@@ -1,6 +1,13 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { positionOf, quote, restate, ViewError, type ViewErrorCode } from "../core/errors.js";
+import {
+  type Place,
+  positionOf,
+  quote,
+  restate,
+  ViewError,
+  type ViewErrorCode,
+} from "../core/errors.js";
 import { normalizeName, withoutExtension } from "../core/names.js";
 import { suggester } from "../core/suggest.js";
 import type { Template } from "../core/template.js";
@@ -11,7 +18,7 @@ import type { ServerOnly } from "../folder/server-only.js";
 import { ViewFolder, type ViewFolderOptions } from "../folder/view-folder.js";
 import type { ViewResolverOptions } from "../resolver/view-resolver.js";
 import { undefinedInline } from "./inline.js";
-import { byPlace, type Place } from "./places.js";
+import { byPlace } from "./places.js";
 
 export interface CheckOptions
   extends ViewFolderOptions,

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { positionOf } from "../core/errors.js";
 import type { OutlineTag } from "../core/template.js";
 import { aliasesOf } from "./aliases.js";
 import { writeWhole } from "./build.js";
 import type { Checked, Survey } from "./check.js";
 import type { Config } from "./config.js";
 import { cyclic } from "./cycles.js";
-import { locator } from "./places.js";
 
 export const TYPES_FILE = "viewhound-views.d.ts";
 
@@ -29,9 +29,8 @@ export function declarationsOf(survey: Survey, config: Config, root?: string): s
   );
 
   function typeOf(name: string, { text, template, partials }: Checked): string {
-    const locate = locator(text);
     const place = ({ start }: OutlineTag): string => {
-      const { line, column } = locate(start);
+      const { line, column } = positionOf(text, start);
       return quoted(`${name}${views.extension}:${line}:${column}`);
     };
     const union = (members: string[], indent: string): string =>

@@ -1,6 +1,7 @@
+import { type Place, positionOf } from "../../core/errors.js";
 import { suggester } from "../../core/suggest.js";
 import type { Checked, Problem, Survey } from "../check.js";
-import { byPlace, locator, type Place } from "../places.js";
+import { byPlace } from "../places.js";
 import { actionFaults } from "./actions.js";
 import { BlockFinder } from "./blocks.js";
 import { checkEscaping, type Unsafe } from "./escaping.js";
@@ -42,7 +43,7 @@ export function review(survey: Survey, globals: object = {}): Review {
   const warnings = [...survey.templates].flatMap(([name, checked]) => {
     const { file, text, template } = checked;
     const marks = marksOf(checked);
-    const locate = locator(text);
+    const locate = (offset: number): Place => positionOf(text, offset);
     const found: Warning[] = [];
     const add = (code: Warning["code"], place: Place, message: string): Warning => {
       found.push({ file, ...place, code, message, severity: "warning" });

@@ -1,4 +1,4 @@
-import { positionOf, ViewError } from "../../core/errors.js";
+import { type Place, positionOf, ViewError } from "../../core/errors.js";
 import type { Flow, FlowStep, Linked } from "../../core/flow.js";
 import type { OutlineTag } from "../../core/template.js";
 import { byContext } from "../../escape/index.js";
@@ -130,7 +130,7 @@ function flowOf(outline: readonly OutlineTag[], text: string): Flow {
       const lines = [text.slice(from, start)];
       from = close?.end ?? end;
       const body = close ? stepsOf(children, end, close.start) : [];
-      const place = (): ReturnType<typeof positionOf> => positionOf(text, start);
+      const place = (): Place => positionOf(text, start);
       return { index: index++, lines, kind: KINDS[sigil] ?? "text", name, body, start, place };
     });
   };
