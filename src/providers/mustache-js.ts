@@ -2,6 +2,7 @@ import Mustache from "mustache";
 import { positionOf, ViewError } from "../core/errors.js";
 import { DEFAULT_LIMITS } from "../core/limits.js";
 import type { Provider, RenderContext, Template } from "../core/template.js";
+import { naming, PlainUse } from "../core/uses.js";
 import { parse } from "./mustache/parse.js";
 import { type Delimiters, findTags } from "./mustache/tags.js";
 import {
@@ -32,17 +33,11 @@ export function mustacheJs(): Provider {
       // For errors that point at the tag to mend, and for the limit on depth.
       const outline = parse(text, tags, limits.depth, /[#^]/);
       const tokens = tokensOf(text, tags);
-      const includes = includesIn(tokens);
       const indented = new Map([[text, tokens]]);
 
       return {
-        partials: [...new Set(includes.map(([, name]) => name))],
-        certainPartials: tokens.filter(([type]) => type === ">").map(([, name]) => name),
+        ...naming(usesIn(tokens, text, true)),
         outline: () => outline,
-        locate: (partial) =>
-          includes
-            .filter(([, name]) => name === partial)
-            .map(([, , start]) => positionOf(text, start)),
         render(data: unknown, context: RenderContext, carried?: unknown): string {
           if (!(carried instanceof PartialCall)) {
             const globals = context.globals && new Mustache.Context(context.globals);
@@ -64,10 +59,10 @@ export function mustacheJs(): Provider {
   };
 }
 
-function includesIn(tokens: Token[]): Token[] {
-  return tokens.flatMap((token) => {
-    if (token[0] === ">") return [token];
-    return Array.isArray(token[4]) ? includesIn(token[4]) : [];
+function usesIn(tokens: Token[], text: string, isCertain: boolean): PlainUse[] {
+  return tokens.flatMap(([type, name, start, , children]) => {
+    if (type === ">") return [new PlainUse(name, isCertain, text, start)];
+    return Array.isArray(children) ? usesIn(children, text, false) : [];
   });
 }
 

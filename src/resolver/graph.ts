@@ -1,6 +1,7 @@
 import { isNotFound, restate, type ViewError } from "../core/errors.js";
 import { type Limits, limitError } from "../core/limits.js";
 import type { Template } from "../core/template.js";
+import { inlineOf, needOf } from "../core/uses.js";
 import type { Loaded, PackedTexts } from "./loader.js";
 
 /** What holds for every view of one resolver. */
@@ -86,10 +87,10 @@ export class Graph {
   }
 
   #edge(written: string, from: Link, packed: PackedTexts | undefined): Edge {
-    const { optionalPartials, certainPartials, defersMissing } = from.template;
-    const isCertain = from.isCertain && !!certainPartials?.includes(written);
-    const isDeferred = defersMissing && !isCertain && !this.#settings.allowsMissing;
-    const isOptional = isDeferred || optionalPartials?.includes(written);
+    const need = needOf(from.template, written);
+    const isCertain = from.isCertain && need.isCertain;
+    const isDeferred = need.isDeferred && !isCertain && !this.#settings.allowsMissing;
+    const isOptional = isDeferred || need.isOptional;
     const name = nameOf(this.#settings, written, from);
     return { name, written, from, isCertain, isOptional, packed };
   }
@@ -117,7 +118,7 @@ export function chainOf(place: Place | undefined): string[] {
 
 function isInline(partial: string, from: Link | undefined): boolean {
   for (let next = from; next; next = next.parent) {
-    if (next.template.inlinePartials?.includes(partial)) return true;
+    if (inlineOf(next.template).includes(partial)) return true;
   }
   return false;
 }

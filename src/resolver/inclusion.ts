@@ -11,6 +11,7 @@ import type { Holes } from "../core/late.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { compact } from "../core/strings.js";
 import type { RenderContext } from "../core/template.js";
+import { needOf } from "../core/uses.js";
 import { chainOf, type Link, nameOf, type ResolverSettings } from "./graph.js";
 import type { HoleTable } from "./holes.js";
 
@@ -152,8 +153,7 @@ class Inclusion implements RenderContext, Holes {
     if (!(found instanceof ViewError)) return found;
 
     const chain = known ? [nameOf(settings, written, this)] : found.chain;
-    const mayLack =
-      isOptional || settings.allowsMissing || template.optionalPartials?.includes(written);
+    const mayLack = isOptional || settings.allowsMissing || needOf(template, written).isOptional;
     if (mayLack && isNotFound(found) && chain.length === 1) return null;
     // Now that it is a failure, it must not be kept.
     if (known) settings.forget(chain[0] as string);
@@ -168,7 +168,9 @@ class Inclusion implements RenderContext, Holes {
       for (let step: Inclusion = last; step.parent; step = step.parent) {
         const { template, partials } = step.parent.link;
         const link = step.link;
-        isCertain &&= !!template.certainPartials?.some((name) => partials.get(name) === link);
+        isCertain &&= [...partials].some(
+          ([name, one]) => one === link && needOf(template, name).isCertain,
+        );
         if (step.parent.name !== last.name) continue;
         const advice = isCertain
           ? ", outside any section."

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { FORMAT_VERSION, PACK_TYPE, type Pack } from "../core/formats.js";
+import { needOf } from "../core/uses.js";
 import type { ViewFolder } from "../folder/view-folder.js";
 import { bundleOf, type Library, sizeOf } from "./bundle.js";
 import { Representation } from "./representation.js";
@@ -58,11 +59,12 @@ function pack(
     *partialsOf(from) {
       const source = texts.get(from);
       const template = source ? orNothing(() => views.compile(source, from)) : undefined;
-      for (const written of template?.partials ?? []) {
+      if (!template) return;
+      for (const written of template.partials) {
         const partial = orNothing(() => views.nameOf(written, from));
         if (partial === undefined || texts.has(partial)) continue;
-        if (template?.defersMissing || template?.optionalPartials?.includes(written))
-          mayLack.add(partial);
+        const { isDeferred, isOptional } = needOf(template, written);
+        if (isDeferred || isOptional) mayLack.add(partial);
         yield partial;
       }
     },

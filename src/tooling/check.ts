@@ -11,6 +11,7 @@ import {
 import { normalizeName, withoutExtension } from "../core/names.js";
 import { suggester } from "../core/suggest.js";
 import type { Template } from "../core/template.js";
+import { inlineOf, needOf, placesOf } from "../core/uses.js";
 import { Absences } from "../folder/absence.js";
 import type { Folder } from "../folder/folder.js";
 import { defaultLayoutOf, layoutComment, layoutName } from "../folder/layouts.js";
@@ -126,9 +127,9 @@ export class Survey {
         return compiled();
       },
     };
-    const { partials, inlinePartials = [] } = checked.template;
-    for (const inline of inlinePartials) this.#inline.add(inline);
-    for (const written of partials) {
+    const { template } = checked;
+    for (const inline of inlineOf(template)) this.#inline.add(inline);
+    for (const written of template.partials) {
       try {
         checked.partials.set(written, this.views.nameOf(written, name));
       } catch (error) {
@@ -164,7 +165,7 @@ export class Survey {
     for (const [name, checked] of this.templates) {
       for (const [written, partial] of checked.partials) {
         if (this.files.has(partial) || this.#inline.has(written)) continue;
-        if (checked.template.optionalPartials?.includes(written)) continue;
+        if (needOf(checked.template, written).isOptional) continue;
         this.#reportUses(checked, written, absence(partial, this.hint(partial, name)));
       }
     }
@@ -204,7 +205,7 @@ export class Survey {
 
   /** At each tag that names a partial. */
   #reportUses(checked: Checked, written: string, error: ViewError): void {
-    for (const place of placesOf(checked, written))
+    for (const place of placesOf(checked.template, checked.text, written))
       this.#report(checked.file, restate(error, error.code, place));
   }
 
@@ -214,9 +215,4 @@ export class Survey {
     const message = reason.replace(/^./, (first) => first.toUpperCase()) + hint;
     this.problems.push({ file, line, column, code, message });
   }
-}
-
-function placesOf({ template, text }: Checked, written: string): Place[] {
-  const places = template.locate?.(written) ?? [];
-  return places.length > 0 ? places : [positionOf(text, Math.max(0, text.indexOf(written)))];
 }

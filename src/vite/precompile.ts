@@ -1,3 +1,4 @@
+import { factsOf } from "../core/uses.js";
 import { bundleOf } from "../server/bundle.js";
 import { besideOf, bundlesOf, libraryOf, publicTemplates } from "../tooling/bundles.js";
 import type { Checked, Survey } from "../tooling/check.js";
@@ -82,7 +83,5 @@ function moduleOf(entries: string[]): string {
 function entryOf(name: string, { template, file }: Checked): string {
   if (!template.precompile)
     throw new Error(`"precompile" is for Handlebars, and ${file} is not read as that.`);
-  const { partials, optionalPartials, certainPartials, inlinePartials, defersMissing } = template;
-  const facts = { partials, optionalPartials, certainPartials, inlinePartials, defersMissing };
-  return `[${literal(name)}, ${literal(facts)}, ${template.precompile()}]`;
+  return `[${literal(name)}, ${literal(factsOf(template))}, ${template.precompile()}]`;
 }

@@ -2,7 +2,8 @@ import type Handlebars from "handlebars";
 import { ViewError } from "../../core/errors.js";
 import type { Flow } from "../../core/flow.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
-import type { PartialUse, Provider, Template } from "../../core/template.js";
+import type { Provider, Template } from "../../core/template.js";
+import { naming } from "../../core/uses.js";
 import { compile } from "./compiler.js";
 import { sketchOf } from "./flow.js";
 import type { HandlebarsOptions, Settings } from "./options.js";
@@ -85,20 +86,12 @@ export function handlebars(
       const { trim: trims, compileOptions } = settings;
       const names = partialsIn(program, registered);
       const uses = names.uses.filter(({ name }) => registry.get(name) === undefined);
-      const namesOf = (some: typeof uses): string[] => [...new Set(some.map(({ name }) => name))];
-      const required = new Set(namesOf(uses.filter(({ hasFallback }) => !hasFallback)));
-      // Helpers that are given the Handlebars may register a partial as the view renders.
-      const isCertain = (use: PartialUse): boolean =>
-        use.isCertain && typeof options.helpers !== "function";
       return {
-        partials: namesOf(uses),
-        optionalPartials: namesOf(uses).filter((name) => !required.has(name)),
-        certainPartials: namesOf(
-          uses.filter((use) => isCertain(use) && use.hasFallback !== required.has(use.name)),
-        ),
+        ...naming(uses),
+        // Helpers that are given the Handlebars may register a partial as the view renders.
+        ...(typeof options.helpers === "function" && { certainPartials: [] }),
         defersMissing: true,
         inlinePartials: [...names.inline],
-        uses,
         unknownHelpers: () => {
           const known = Object.keys({
             ...instance.helpers,
@@ -109,10 +102,6 @@ export function handlebars(
             .filter(({ name }) => !known.includes(name))
             .map((use) => ({ ...use, known }));
         },
-        locate: (partial) =>
-          uses
-            .filter(({ name, hasFallback }) => name === partial && !hasFallback)
-            .map(({ line, column }) => ({ line, column })),
         precompile: compiled.code,
         // Parsed anew, as only `viewhound check` asks a template that has no sketch.
         flow(): Flow {

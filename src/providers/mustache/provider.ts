@@ -1,8 +1,8 @@
-import { positionOf } from "../../core/errors.js";
 import { escapeHtml } from "../../core/escape.js";
 import type { ContextEscaping } from "../../core/flow.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Provider, Template } from "../../core/template.js";
+import { naming } from "../../core/uses.js";
 import { Frame, type Settings } from "./frame.js";
 import { innerScope, rootScope } from "./lookup.js";
 import { Output } from "./output.js";
@@ -54,7 +54,7 @@ export function mustacheWith(
   return {
     compile(text: string, name: string, limits = DEFAULT_LIMITS): Template {
       const inspect = inspector ?? (globalThis as { [INSPECTOR]?: Inspector })[INSPECTOR];
-      const { program, includes } = compile(text, delimiters, limits.depth, inspect?.(text, name));
+      const { program, uses } = compile(text, delimiters, limits.depth, inspect?.(text, name));
       const own: Template["render"] = (data, context, carried) => {
         if (!(carried instanceof Frame && carried.scope)) {
           const origin = { context, settings, inheritance: undefined };
@@ -73,19 +73,11 @@ export function mustacheWith(
           carried,
         );
       };
-      return {
-        partials: [...new Set(includes.map(({ name }) => name))],
-        certainPartials: program.steps
-          .filter(({ kind }) => kind === "include")
-          .map(({ name }) => name),
+      return Object.assign(naming(uses), {
         outline: () => parse(text, delimiters, limits.depth),
         flow: () => ({ steps: program.steps, escape: escaping }),
-        locate: (partial) =>
-          includes
-            .filter(({ name }) => name === partial)
-            .map(({ start }) => positionOf(text, start)),
         render: own,
-      };
+      });
     },
   };
 }

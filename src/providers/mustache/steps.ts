@@ -1,5 +1,6 @@
 import { positionOf } from "../../core/errors.js";
 import type { FlowStep } from "../../core/flow.js";
+import { PlainUse } from "../../core/uses.js";
 import { type Path, pathOf, type Scope } from "./lookup.js";
 import { parse, type TagTree } from "./parse.js";
 import type { Delimiters, Tag } from "./tags.js";
@@ -109,8 +110,10 @@ export function compile(
   maxDepth: number,
   checkFor?: CheckFor,
   within?: Step,
-): { program: Program; includes: Tag[] } {
-  const includes: Tag[] = [];
+): { program: Program; uses: PlainUse[] } {
+  const uses: PlainUse[] = [];
+  /** How many sections and parents are open. */
+  let depth = 0;
 
   function programOf(tree: TagTree[], start: number, end: number, dedent = ""): Program {
     const flat = flatten(tree);
@@ -130,7 +133,11 @@ export function compile(
       for (const tag of [...tags, { sigil: "/", name: "", start: end, end, delimiters }]) {
         const placement = placements[index] as Placement;
         const step = new Step(index++, placement.lines, tag, within ?? text);
+        if (step.kind === "include")
+          uses.push(new PlainUse(step.name, depth === 0, text, tag.start));
+        depth++;
         complete(step, tag, placement, stepsOf);
+        depth--;
         if (step.kind !== "text" || step.lines[0] || step.lines.length > 1) steps.push(step);
       }
       return steps;
@@ -153,7 +160,6 @@ export function compile(
     const { children = [], close } = tag;
     step.check = checkFor?.(tag, step.path);
     if (step.kind === "include" || step.kind === "dynamic") {
-      if (step.kind === "include") includes.push(tag);
       const blocks = children.filter((child) => child.sigil === "$");
       step.expansion = includeExpansion(placement);
       if (blocks[0])
@@ -179,7 +185,7 @@ export function compile(
     return programOf(children, end + opening.length, end + length, dedent);
   }
 
-  return { program: programOf(parse(text, delimiters, maxDepth), 0, text.length), includes };
+  return { program: programOf(parse(text, delimiters, maxDepth), 0, text.length), uses };
 }
 
 /** The tags in the order of the text. A parent, with all inside it, counts as one tag. */
