@@ -1,7 +1,6 @@
 import { isNotFound, restate, ViewError } from "../core/errors.js";
 import { AsIs } from "../folder/pages.js";
-import { INSPECTOR } from "../providers/mustache/provider.js";
-import { inspector, refuse } from "../providers/mustache/strict.js";
+import { inspectAll, refuse } from "../providers/mustache/strict.js";
 import { layoutOf } from "../server/locals.js";
 import { pageRenderer } from "../server/page-renderer.js";
 import { Survey } from "../tooling/check.js";
@@ -21,8 +20,7 @@ export const render: Command = {
     const data = flags.data === undefined ? {} : await readData(flags.data, encodings);
     const missingPartial = options.allowMissing ? "empty" : options.missingPartial;
     const { strict } = flags;
-    // This reaches a mustache() that the configuration made, too.
-    if (strict) Object.assign(globalThis, { [INSPECTOR]: inspector(refuse) });
+    if (strict) inspectAll(refuse);
     try {
       const settings = { ...options, missingPartial, strict, cache: true };
       // The data stands for the locals of Express.

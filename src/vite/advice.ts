@@ -4,8 +4,7 @@ import { actionOf } from "../modules/actions/action.js";
 import type { Application } from "../modules/application.js";
 import { within, wordsOf } from "../modules/attributes.js";
 import type { ModuleError } from "../modules/errors.js";
-import { INSPECTOR } from "../providers/mustache/provider.js";
-import { inspector } from "../providers/mustache/strict.js";
+import { inspectAll } from "../providers/mustache/strict.js";
 import type { ViewResolver } from "../resolver/view-resolver.js";
 import { eventHints, faultHints, startHints } from "./module-hints.js";
 
@@ -19,13 +18,12 @@ function warn(message: string, key = message): void {
   said.add(key);
 }
 
-/** What the strict mode would fail on, once for each place. */
-export function adviseOnData(extension: string): void {
-  const tell = inspector(({ view, line, column, reason }) => {
+/** What the strict mode would fail on, once for each place. The returned function ends it. */
+export function adviseOnData(extension: string): () => void {
+  return inspectAll(({ view, line, column, reason }) => {
     const place = `${view}${extension}:${line}:${column}`;
     warn(`${place}: ${reason}`, place);
   });
-  Object.assign(globalThis, { [INSPECTOR]: tell });
 }
 
 /** Adds the likely cause to the error of a view that is not found. */

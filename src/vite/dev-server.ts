@@ -2,7 +2,6 @@ import { resolve } from "node:path";
 import type { Connect, ViteDevServer } from "vite";
 import { messageOf } from "../core/errors.js";
 import { pathInside } from "../folder/folder.js";
-import { INSPECTOR } from "../providers/mustache/provider.js";
 import { type Problem, Survey } from "../tooling/check.js";
 import { refreshTypes, typesFilesIn } from "../tooling/types.js";
 import { adviseOnData } from "./advice.js";
@@ -82,12 +81,10 @@ export function serveViews(server: ViteDevServer, settings: Settings): () => voi
 
 /** Has the renders of this process warn of their data as a page's do, until the server closes. */
 export function adviseInNode(server: ViteDevServer, extension: string): void {
-  adviseOnData(extension);
-  const ours = Reflect.get(globalThis, INSPECTOR);
+  const stop = adviseOnData(extension);
   const { close } = server;
   server.close = () => {
-    // On a restart, the next server has put its own there already.
-    if (Reflect.get(globalThis, INSPECTOR) === ours) Reflect.deleteProperty(globalThis, INSPECTOR);
+    stop();
     return close();
   };
 }

@@ -6,6 +6,7 @@ import { suggester } from "../../core/suggest.js";
 import { isGlobal } from "./helpers.js";
 import { arrived, isBuiltIn, lookUp, type Path, rootScope, type Scope } from "./lookup.js";
 import type { TagTree } from "./parse.js";
+import { INSPECTOR } from "./provider.js";
 import type { Inspector } from "./steps.js";
 import type { Tag } from "./tags.js";
 
@@ -25,6 +26,17 @@ export function refuse({ view, reason, line, column, isDoubt }: Finding): void {
   const warning = `viewhound: ${view}:${line}:${column}: ${reason}`;
   if (!warned.has(warning)) console.warn(warning);
   warned.add(warning);
+}
+
+/**
+ * Has the development tools inspect every Mustache template that is compiled from now on, whoever
+ * made its provider. The returned function ends that, unless another call has taken over.
+ */
+export function inspectAll(tell: (finding: Finding) => void): () => void {
+  const own = inspector(tell);
+  Reflect.set(globalThis, INSPECTOR, own);
+  return () =>
+    Reflect.get(globalThis, INSPECTOR) === own && Reflect.deleteProperty(globalThis, INSPECTOR);
 }
 
 /** Tells of each value that no scope has, each thenable that is no promise, and each helper that the data hides. */
