@@ -87,8 +87,8 @@ function awaken(container: Container, html: Html): void {
   const node = native(container);
   // Custom elements wait for the page, but `innerHTML` upgrades them in a detached tree too.
   if (!node.isConnected) node.ownerDocument.defaultView?.customElements.upgrade(container);
-  // WebKit leaves a player empty whose sources came with it.
-  if (!/<source/i.test(html as string)) return;
+  // WebKit leaves a player empty whose sources came with it. A search for "<" would be slow.
+  if (!/source\s/i.test(html as string)) return;
   for (const player of node.querySelectorAll<HTMLMediaElement>("audio,video"))
     if (player.networkState === 0 && player.querySelector("source")) player.load();
 }
