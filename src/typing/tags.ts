@@ -99,6 +99,7 @@ type Use<Kind, Found, Place extends string, Name extends string, Body, Scopes, B
 ] extends [never]
   ? `${Place}: the data has no "${Name}"`
   :
+      | (Passing extends Found ? `${Place}: "${Name}"${IsPromise}` : never)
       | Lateness<Values<Found> | Items<Settled<Found>>, `${Place}: "${Name}"`>
       | (Kind extends "#"
           ? Enter<Exclude<Awaited<Items<Settled<Found>>>, Nothing>, Body, Scopes, Blocks>
@@ -118,7 +119,7 @@ type Lateness<Value, Subject extends string> = unknown extends Value
       : never;
 
 /** Stands beside the values of a dotted name that passes through a promise. */
-type Passing = [Promise<never>];
+type Passing = "passes a promise";
 
 /** A promise may give a function, and a function a promise. */
 type Settled<Found> = Found extends [infer Value] ? Awaited<Called<Awaited<Value>>> : never;
@@ -172,7 +173,9 @@ type Descend<Found, Path extends string> = [Found] extends [never]
     ? unknown extends Holder
       ? [unknown]
       :
-          | ([Extract<Values<Found>, PromiseLike<unknown>>] extends [never] ? never : Passing)
+          | ([Extract<Values<Found>, PromiseLike<unknown>>] extends [never]
+              ? Extract<Found, Passing>
+              : Passing)
           | ([Exclude<Found, Passing>] extends [never]
               ? never
               : [Exclude<Holder, Nothing>] extends [never]

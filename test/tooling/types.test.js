@@ -63,6 +63,7 @@ const RIGHT = [
   'e.render("v", ({ signal }) => fetch("", { signal })); e.render("v", of<Response>())',
   'e.render("v", { a: Promise.resolve(1) }); e.render("dot", { a: Promise.resolve({ b: async () => ({ c: 1 }) }) })',
   'e.renderToString("sec", { s: [Promise.resolve({ a: 1 })] }); e.renderToStream("sec", { s: async () => [{ a: 1 }] })',
+  'e.render("v", { a: of<any>() }); e.renderSync("sec", { s: of<any>() }); e.renderSync("dot", { a: { b: { c: of<any>() } } })',
   'e.render("global", { a: 1 }); e.render("own", {}, null, { globals: { mine: 1 } })',
   'new RenderingEngine(new ViewResolver({ globals: { mine: 1 } })).renderSync("own")',
   'function generic<T>(data: T, s: T[]) { e.render("v", data); e.render("sec", { s }); }',
