@@ -1,3 +1,27 @@
+import { existsSync, readFileSync } from "node:fs";
+
+export const CONFIG_FILES = ["js", "mjs", "cjs", "ts", "mts", "cts"].map(
+  (end) => `viewhound.config.${end}`,
+);
+
+/** A server may be made many times from one configuration. */
+const warned = new Set<string>();
+
+export function warnOnce(warning: string): void {
+  if (!warned.has(warning)) console.warn(`viewhound: ${warning}`);
+  warned.add(warning);
+}
+
+/** The command reads the project's file and a server does not, so a guard in it may hold for one alone. */
+export function warnOfUnread(guard: "byContext" | "serverOnly", caller: string): void {
+  const file = CONFIG_FILES.find((one) => existsSync(one));
+  // The file cannot be imported here, as the callers are synchronous.
+  const isSet =
+    file && new RegExp(`^(?!\\s*(//|/?\\*)).*\\b${guard}\\b`, "m").test(readFileSync(file, "utf8"));
+  if (isSet)
+    warnOnce(`${file} has ${guard}, but ${caller} was not given it. Import the file, and pass it.`);
+}
+
 /**
  * The options that an object stands for. Of an imported configuration file that is its default
  * export: taken as it is, it would have no option, and `serverOnly` would be lost in silence.

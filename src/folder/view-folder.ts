@@ -5,7 +5,7 @@ import { type Limits, limitError, withDefaults } from "../core/limits.js";
 import { extensionOf, normalizeName, type ResolveName } from "../core/names.js";
 import type { Provider, Template } from "../core/template.js";
 import { Absences } from "./absence.js";
-import { unwrapped } from "./configuration.js";
+import { unwrapped, warnOnce } from "./configuration.js";
 import { defaultProvider } from "./default-provider.js";
 import { attempt, Folder, type Found } from "./folder.js";
 import { folderWarnings, pageWarnings } from "./option-warnings.js";
@@ -62,9 +62,6 @@ export interface ViewFolderOptions extends FilesOptions {
 export interface TemplateFile extends Found {
   bytes: Buffer;
 }
-
-/** A server may make many folders from one configuration. */
-const warned = new Set<string>();
 
 /** The folders of a site's templates, read the way a resolver would read them. */
 export class ViewFolder {
@@ -150,10 +147,7 @@ export class ViewFolder {
 
   /** Prints those of the warnings that this process has not printed yet. */
   warn(audience?: { isPublic: boolean }): void {
-    for (const warning of this.warnings(audience)) {
-      if (!warned.has(warning)) console.warn(`viewhound: ${warning}`);
-      warned.add(warning);
-    }
+    for (const warning of this.warnings(audience)) warnOnce(warning);
   }
 
   /** Why a file that looks like the template is not read, if there is one. */

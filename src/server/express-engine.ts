@@ -2,6 +2,7 @@ import { basename, dirname, extname, isAbsolute, resolve } from "node:path";
 import { ViewError } from "../core/errors.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
 import type { Source } from "../core/source.js";
+import { warnOfUnread } from "../folder/configuration.js";
 import { defaultProvider } from "../folder/default-provider.js";
 import { files } from "../folder/files.js";
 import { Folder, pathInside, real } from "../folder/folder.js";
@@ -40,6 +41,7 @@ export function expressEngine(config: ExpressEngineOptions = {}): ExpressEngine 
   if (typeof config === "string")
     throw new TypeError('Call it: app.engine("tpl", expressEngine()).');
   const options = withDir(config);
+  if (!options.provider) warnOfUnread("byContext", "expressEngine()");
   const lasting = new Kept();
 
   /** Express names a file; the renderer wants its folders, and its name in them. */

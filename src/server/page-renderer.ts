@@ -4,6 +4,7 @@ import { extensionOf } from "../core/names.js";
 import { cancellable } from "../core/promises.js";
 import type { Data } from "../engine/data.js";
 import { type Streamer, streamOf } from "../engine/stream.js";
+import { warnOfUnread } from "../folder/configuration.js";
 import { defaultProvider } from "../folder/default-provider.js";
 import { type Begun, type PageOptions, Pages, type PagesOptions } from "../folder/pages.js";
 import { type Dirs, withDir } from "../folder/view-folder.js";
@@ -107,6 +108,7 @@ export function pageRenderer<Own = NoGlobals>(
   config: Dirs | (PageRendererOptions & { globals?: Own }) = {},
 ): PageRenderer<Own> {
   const given = withDir<PageRendererOptions>(config);
+  if (!given.provider) warnOfUnread("byContext", "pageRenderer()");
   const options = { ...given, provider: given.provider ?? defaultProvider(extensionOf(given)) };
   const { cache } = options;
   const first = new Pages(options);

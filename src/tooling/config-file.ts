@@ -2,10 +2,8 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../core/errors.js";
-import { unwrapped } from "../folder/configuration.js";
+import { CONFIG_FILES, unwrapped } from "../folder/configuration.js";
 import { type Config, dirsFrom, unknownKeys } from "./config.js";
-
-const FILES = ["js", "mjs", "cjs", "ts", "mts", "cts"].map((end) => `viewhound.config.${end}`);
 
 export interface ConfigFile {
   path: string;
@@ -20,7 +18,7 @@ export async function configFileOf(
   named: string | undefined,
   warn: (warning: string) => void,
 ): Promise<ConfigFile | undefined> {
-  const paths = (named === undefined ? FILES : [named]).map((file) => resolve(root, file));
+  const paths = (named === undefined ? CONFIG_FILES : [named]).map((file) => resolve(root, file));
   const [path, ...others] = paths.filter(existsSync);
   if (!path && named !== undefined) throw new Error(`There is no file "${named}".`);
   if (!path) return undefined;
