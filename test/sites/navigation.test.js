@@ -12,6 +12,7 @@ async function visit() {
       posts: `<h1>Posts</h1><div style="height:2000px"></div>
         {{#ids}}<a id="to-{{.}}" href="/posts/{{.}}">{{.}}</a> {{/ids}}`,
       post: '<h1>Post {{id}}</h1><a href="/elsewhere">Elsewhere</a>',
+      about: '<h1>About</h1><a id="home" href="/">Home</a>',
       failed: "<h1>Sorry ({{error.status}})</h1>",
     },
     script: example("js navigation"),
@@ -19,6 +20,7 @@ async function visit() {
     .get("/", (_, response) => answer(response, "posts", { ids: [1, "gone", "slow"] }))
     .get("/posts/1", (_, response) => answer(response, "post", { id: 1 }))
     .get("/posts/slow", () => {})
+    .get("/about", (_, response) => response.render("about"))
     .get("/elsewhere", (_, response) => response.send("<h1>Elsewhere</h1>"));
   const { page, errors } = await open((await listen(site)).origin);
   await page.evaluate("window.isFirstLoad = true");
@@ -69,4 +71,13 @@ test("without the API, links are ordinary links", async () => {
   await page.click("#to-1");
   await shows(page, "h1", "Post 1");
   expect([await isFirstLoad(), errors]).toEqual([undefined, []]);
+});
+
+test("Back to a page that has no view in the script shows that page again", async () => {
+  const { page } = await visit();
+  await page.goto(new URL("/about", page.url()).href);
+  await page.click("#home");
+  await shows(page, "h1", "Posts");
+  await page.evaluate("history.back()");
+  await shows(page, "h1", "About");
 });
