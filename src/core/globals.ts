@@ -3,18 +3,19 @@ import { isPlain } from "./late.js";
 /** Marks `safeUrl`, under whatever name it is a global. */
 export const GUARD: unique symbol = /* @__PURE__ */ Symbol.for("viewhound.guard");
 
-/** Whether a global of this name is one that no data may hide. */
-export function isGuard(name: string, value: unknown): boolean {
-  return typeof value === "function" && (name.endsWith("safeUrl") || GUARD in value);
-}
+/** The globals under each set that `layered` has made. Those on top may come from a request. */
+export const underneath = /* @__PURE__ */ new WeakMap<object, object>();
 
 /** One set of globals on top of another. Members that either has from its class stay. */
 export function layered(base: object | undefined, top: object | undefined): object | undefined {
   if (!base || !top) return top ?? base;
-  const all: Record<string, unknown> = { ...base, ...top };
-  // Those of one render may come from a request.
-  for (const [name, value] of Object.entries(base))
-    if (isGuard(name, value) && typeof all[name] !== "function") all[name] = value;
+  const all = merged(base, top);
+  underneath.set(all, base);
+  return all;
+}
+
+function merged(base: object, top: object): object {
+  const all = { ...base, ...top };
   if (isPlain(base) && isPlain(top)) return all;
 
   const holderOf = (key: PropertyKey): object =>

@@ -13,6 +13,10 @@ export interface Holes {
    * its holes fill. If it has none, this does nothing and gives `undefined`.
    */
   read(html: string, write: (text: string) => void): Promise<void> | undefined;
+  /** For a partial that is still to load: resolves when `has` can tell whether it exists. */
+  loading(name: string): Promise<void> | undefined;
+  /** Keeps the promises in a value, which a hole may read later, from being unhandled until then. */
+  heed(value: unknown): void;
 }
 
 /** Other thenables are data: calling their `then` may start work. */
@@ -75,6 +79,7 @@ export function isPlain(value: object): boolean {
  * reached, and Node would end the process. No getter is called, and no instance of a class entered.
  */
 export function heed(data: unknown, seen = new Set<object>()): void {
+  if (seen.has(data as object)) return;
   const queue = [data];
   for (const value of queue) {
     if (typeof value !== "object" || !value || seen.has(value)) continue;

@@ -33,6 +33,8 @@ export interface Pass {
   waiter?: Waiter;
   data?: unknown;
   hasLateValues?: boolean;
+  /** Whether `has` has answered for a partial that was still to load. */
+  hasGuessed?: boolean;
   /** Whether another pass has taken its place. */
   isDropped?: boolean;
 }
@@ -95,7 +97,7 @@ class Inclusion implements RenderContext, Holes {
     const pass = this.#pass;
     if (!pass.hasLateValues) pass.waiter?.meetLateValues(pass);
     pass.hasLateValues = true;
-    pass.waiter?.heed(promise);
+    this.heed(promise);
     return this.#hole(promise, render, place);
   }
 
@@ -108,7 +110,18 @@ class Inclusion implements RenderContext, Holes {
   }
 
   has(name: string): boolean {
-    return this.#find(name, { isOptional: true }) !== null;
+    const found = this.#find(name, { isOptional: true });
+    if (found instanceof Promise) this.#pass.hasGuessed = true;
+    return found !== null;
+  }
+
+  loading(name: string): Promise<void> | undefined {
+    const found = this.#find(name, { isOptional: true });
+    return found instanceof Promise ? found : undefined;
+  }
+
+  heed(value: unknown): void {
+    this.#pass.waiter?.heed(value);
   }
 
   render(data: unknown, carried?: unknown): string {
@@ -136,12 +149,15 @@ class Inclusion implements RenderContext, Holes {
     return (pass.waiter as Waiter).holes.leave(
       promise,
       (value) => (pass.isDropped ? "" : render(value)),
-      (cause, isRejection) =>
-        this.#blame(
-          isRejection ? new ViewError("render-failed", messageOf(cause), { cause }) : cause,
-          place?.(),
-        ),
+      (error, isRejection) => this.#blame(isRejection ? this.#rejection(error) : error, place?.()),
     );
+  }
+
+  /** An `async` helper may reject with an error of this very render, which stays as it is. */
+  #rejection(cause: unknown): unknown {
+    const isOwn = cause instanceof ViewError && cause.chain[0] === chainOf(this)[0];
+    const isLimit = cause instanceof ViewError && cause.code === "limit";
+    return isOwn || isLimit ? cause : new ViewError("render-failed", messageOf(cause), { cause });
   }
 
   /** Gives `null` for a partial that may be missing, and is. */

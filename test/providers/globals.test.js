@@ -16,6 +16,15 @@ test.each(
       ["a row", `{{#rows}}{{> b}}{{/rows}}`, { safeUrl }, { rows: [{ url, safeUrl: [1] }] }],
       ["an alias", link("link"), { link: safeUrl }, { url, link: true }],
       ["a dotted name", link("h.safeUrl"), { h: { safeUrl } }, { url, h: { safeUrl: true } }],
+      ["a dotted alias", link("h.link"), { h: { link: safeUrl } }, { url, h: { link: true } }],
+      ["a render's dotted globals", link("h.safeUrl"), { h: { safeUrl } }, { url }, { h: {} }],
+      [
+        "globals over a class's",
+        link("safeUrl"),
+        Object.create({ safeUrl }),
+        { url },
+        { safeUrl: 1 },
+      ],
       ["inner data", `{{#row}}{{> b}}{{/row}}`, undefined, { safeUrl, row: { url, safeUrl: 1 } }],
       ["a render's globals", link("safeUrl"), { safeUrl }, { url }, { safeUrl: true }],
     ].map(([what, ...rest]) => [what, language, ...rest]),
@@ -93,3 +102,10 @@ test.each(["mustache", "js"])(
     expect(await engine.renderToString("a")).toBe("admin ab");
   },
 );
+
+test("a method that is named like safeUrl gives way to a row's own value", async () => {
+  const a = "{{#rows}}{{#safeUrl}}{{.}}{{/safeUrl}}{{#unsafeUrl}}!{{/unsafeUrl}};{{/rows}}";
+  const rows = [{ safeUrl: "own", unsafeUrl: true }, { safeUrl: null }];
+  const engine = engineOf({ a }, { globals: { unsafeUrl: () => false } });
+  expect(await engine.renderToString("a", { safeUrl: () => "outer", rows })).toBe("own!;;");
+});

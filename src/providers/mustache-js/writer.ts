@@ -1,10 +1,9 @@
 import Mustache from "mustache";
-import { isGuard } from "../../core/globals.js";
 import { isPromise, refuseLate } from "../../core/late.js";
 import { limitError } from "../../core/limits.js";
 import { compact } from "../../core/strings.js";
 import type { RenderContext } from "../../core/template.js";
-import { guardOf, isText, type Lambda } from "../mustache/helpers.js";
+import { guardOf, isNamedGuard, isText, type Lambda } from "../mustache/helpers.js";
 import { lookUp, type Path, pathOf, type Scope } from "../mustache/lookup.js";
 import type { Delimiters } from "../mustache/tags.js";
 
@@ -111,10 +110,9 @@ function forgetfulWriter(): Writer {
 
 /** The package would call a helper with no arguments, and let data hide `safeUrl`. */
 function helperOf(name: string, open: Mustache.Context, globals?: object): Lambda | undefined {
-  if (!globals && !name.endsWith("safeUrl")) return undefined;
+  if (!globals && !isNamedGuard(name)) return undefined;
   const [path, scope] = [pathOf(name), scopeOf(open)];
-  const mayBeGuard = name.endsWith("safeUrl") || isGuard(name, Object(globals)[name]);
-  const guard = mayBeGuard ? guardOf(name, path, scope) : undefined;
+  const guard = guardOf(path, isNamedGuard(name), scope, globals);
   const value = guard ?? (globals && unhidden(path, scope));
   return typeof value === "function" && value.length > 0 ? (value as Lambda) : undefined;
 }

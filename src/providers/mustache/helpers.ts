@@ -1,16 +1,38 @@
-import { isGuard } from "../../core/globals.js";
+import { GUARD, underneath } from "../../core/globals.js";
 import { lookUp, type Path, type Scope } from "./lookup.js";
 
 export type Lambda = (this: unknown, ...args: unknown[]) => unknown;
 
+export function isNamedGuard(name: string): boolean {
+  return name === "safeUrl" || name.endsWith(".safeUrl");
+}
+
 /**
- * The `safeUrl` that a section names, if it names one. It is looked for from the outermost scope
- * inwards, so that no data can hide it.
+ * The `safeUrl` that a section names, whatever the data has under that name: a global that is ours or
+ * has its name, or else ours in an outer scope.
  */
-export function guardOf(name: string, path: Path, scope: Scope): Lambda | undefined {
-  const outer = scope.outer && guardOf(name, path, scope.outer);
-  const value = outer ?? lookUp(path, { ...scope, outer: undefined });
-  return isGuard(name, value) ? (value as Lambda) : undefined;
+export function guardOf(
+  path: Path,
+  isNamedSo: boolean,
+  scope: Scope,
+  globals?: object,
+): Lambda | undefined {
+  for (let layer = globals; layer; layer = underneath.get(layer)) {
+    const guard = guardIn(layer, path, isNamedSo);
+    if (guard) return guard;
+  }
+  for (let open = isNamedSo ? scope : undefined; open; open = open.outer) {
+    const guard = guardIn(open.data, path, false);
+    if (guard) return guard;
+  }
+  return undefined;
+}
+
+function guardIn(holder: unknown, { key, next }: Path, takesAny: boolean): Lambda | undefined {
+  const value = key === undefined ? key : (holder as Record<string, unknown> | undefined)?.[key];
+  if (next) return value ? guardIn(value, next, takesAny) : undefined;
+  if (typeof value !== "function") return undefined;
+  return GUARD in value ? (value as unknown as Lambda) : takesAny ? value.bind(holder) : undefined;
 }
 
 /** Whether a section's name leads into the globals, where a function is a helper. */

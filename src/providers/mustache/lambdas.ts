@@ -1,8 +1,7 @@
-import { isGuard } from "../../core/globals.js";
 import { isPromise } from "../../core/late.js";
 import { raise, settle } from "../../core/promises.js";
 import type { Frame } from "./frame.js";
-import { isGlobal, isText, type Lambda } from "./helpers.js";
+import { guardOf, isGlobal, isText, type Lambda } from "./helpers.js";
 import type { Scope } from "./lookup.js";
 import type { Step } from "./steps.js";
 import type { Delimiters } from "./tags.js";
@@ -16,6 +15,15 @@ export interface Call {
   expand(text: string, delimiters: Delimiters): string;
 }
 
+/** With no globals, only a section that is named so needs the search. */
+export function guardAt(
+  { path, isGuard }: Step,
+  scope: Scope,
+  { globals }: Frame,
+): Lambda | undefined {
+  return isGuard || globals !== undefined ? guardOf(path, isGuard, scope, globals) : undefined;
+}
+
 /** The value that a function in the data stands for, or a promise of it. */
 export function resultOf(lambda: Lambda, call: Call): unknown {
   const { step, scope, frame } = call;
@@ -23,7 +31,7 @@ export function resultOf(lambda: Lambda, call: Call): unknown {
   const isHelper =
     step.kind === "section" &&
     lambda.length > (frame.settings.parsesLambdas ? 1 : 0) &&
-    (isGlobal(step.path, scope, frame.globals) || isGuard(step.name, frame.globals?.[step.name]));
+    (isGlobal(step.path, scope, frame.globals) || !!guardAt(step, scope, frame));
   if (!isHelper) return plainResultOf(lambda, call);
   if (!step.path.next) return lambda;
   // Under a dotted name it may be a method with an optional argument.

@@ -1,13 +1,12 @@
 import { renderFailure, ViewError } from "../../core/errors.js";
 import { escapeHtml } from "../../core/escape.js";
 import type { Site } from "../../core/flow.js";
-import { isGuard } from "../../core/globals.js";
 import { isPromise, settled, tooLate } from "../../core/late.js";
 import { handled } from "../../core/promises.js";
 import { CHUNK_LENGTH } from "../../core/strings.js";
 import { Frame, type Inheritance } from "./frame.js";
-import { guardOf, type Lambda } from "./helpers.js";
-import { apply, type Call, resultOf } from "./lambdas.js";
+import type { Lambda } from "./helpers.js";
+import { apply, type Call, guardAt, resultOf } from "./lambdas.js";
 import { innerScope, lookUp, type Scope } from "./lookup.js";
 import { Output } from "./output.js";
 import { compile, type Program, type Step } from "./steps.js";
@@ -48,12 +47,11 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
       } else if (kind === "block") {
         html = block(step, scope, frame, html);
       } else {
-        const value = lookUp(step.path, scope);
+        const guard = kind === "section" ? guardAt(step, scope, frame) : undefined;
+        const value = guard ?? lookUp(step.path, scope);
         if (kind === "escaped" && (typeof value === "string" || typeof value === "number")) {
           if (isPlain) html += typeof value === "string" ? escapeHtml(value) : value;
           else html += escaped(step, value, frame, sites?.[step.index]);
-        } else if (kind === "section" && mayBeGuard(step, frame)) {
-          html = tag(step, guardOf(step.name, step.path, scope) ?? value, scope, frame, html);
         } else if (kind === "section" && step.check === undefined && Array.isArray(value)) {
           html = list(step, value, scope, frame, html);
         } else if (kind === "section" && step.check === undefined && typeof value === "boolean") {
@@ -68,11 +66,6 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
     throw isPlaced ? error : renderFailure(error, (steps[i] as Step).place());
   }
   return html;
-}
-
-/** Spares all other sections the search for one. */
-function mayBeGuard({ name, isGuard: isNamedSo }: Step, { globals }: Frame): boolean {
-  return isNamedSo || (globals !== undefined && isGuard(name, globals[name]));
 }
 
 /** How far a tag has come, if it goes on in a hole. */
@@ -119,6 +112,7 @@ function tagLater(
   progress?: Progress,
 ): string {
   const own = step.kind === "escaped" ? frame.sites?.[step.index] : undefined;
+  heedAll(scope, frame);
   const next = { isCalled, site: progress ? progress.site : own?.defer() };
   return hole(step, late, frame, (value) => tag(step, value, scope, frame, "", next));
 }
@@ -151,6 +145,7 @@ function list(step: Step, items: unknown[], scope: Scope, frame: Frame, html: st
 }
 
 function itemLater(step: Step, late: Promise<unknown>, scope: Scope, frame: Frame): string {
+  heedAll(scope, frame);
   return hole(step, late, frame, (item) => run(step.body, innerScope(item, scope), frame, ""));
 }
 
@@ -193,6 +188,11 @@ function hole<T>(step: Step, late: Promise<T>, frame: Frame, fill: (value: T) =>
   }
   const filling = (value: T): string => output.end(output.begin(), fill(value));
   return context.holes.leave(late, filling, () => step.place());
+}
+
+/** A scope may be a function's result, with promises that are read only behind this hole. */
+function heedAll(scope: Scope, { context }: Frame): void {
+  for (let open: Scope | undefined = scope; open; open = open.outer) context.holes?.heed(open.data);
 }
 
 function callOf(step: Step, scope: Scope, frame: Frame): Call {

@@ -1,6 +1,7 @@
 import { positionOf } from "../../core/errors.js";
 import type { FlowStep } from "../../core/flow.js";
 import { PlainUse } from "../../core/uses.js";
+import { isNamedGuard } from "./helpers.js";
 import { type Path, pathOf, type Scope } from "./lookup.js";
 import { parse, type TagTree } from "./parse.js";
 import type { Delimiters, Tag } from "./tags.js";
@@ -59,7 +60,7 @@ export class Step implements FlowStep {
   readonly kind: Kind;
   readonly name: string;
   readonly path: Path;
-  /** Whether its name ends in `safeUrl`. */
+  /** Whether it is a section named `safeUrl`. */
   readonly isGuard: boolean;
   body = NO_STEPS;
   check: Check | undefined = undefined;
@@ -86,7 +87,7 @@ export class Step implements FlowStep {
     this.kind = isDynamic ? "dynamic" : kind;
     this.name = isDynamic ? name.slice(1).trim() : name;
     this.path = this.kind === "text" || this.kind === "include" ? NO_PATH : pathOf(this.name);
-    this.isGuard = name.endsWith("safeUrl");
+    this.isGuard = kind === "section" && isNamedGuard(name);
   }
 
   place(): { line: number; column: number } {

@@ -1,9 +1,8 @@
 import { positionOf, quote, ViewError } from "../../core/errors.js";
-import { isGuard } from "../../core/globals.js";
 import { isPromise } from "../../core/late.js";
 import { isThenable } from "../../core/promises.js";
 import { suggester } from "../../core/suggest.js";
-import { isGlobal } from "./helpers.js";
+import { guardOf, isGlobal, isNamedGuard } from "./helpers.js";
 import { arrived, isBuiltIn, lookUp, type Path, rootScope, type Scope } from "./lookup.js";
 import type { TagTree } from "./parse.js";
 import { INSPECTOR } from "./provider.js";
@@ -63,7 +62,9 @@ export function inspector(tell: (finding: Finding) => void): Inspector {
 
 function hiding(name: string, path: Path, scope: Scope, globals?: object): string | undefined {
   const helper = globals && lookUp(path, rootScope(globals, undefined));
-  return typeof helper === "function" && !isGuard(name, helper) && !isGlobal(path, scope, globals)
+  return typeof helper === "function" &&
+    !guardOf(path, isNamedGuard(name), scope, globals) &&
+    !isGlobal(path, scope, globals)
     ? `the data's ${quote(path.key)} hides the global helper ${quote(name)}. Rename one of them.`
     : undefined;
 }
