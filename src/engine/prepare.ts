@@ -12,8 +12,9 @@ export function prepare(
   resolver: Resolving,
   name: string,
   data: Data,
-  signal: AbortSignal,
+  { signal, globals }: { signal: AbortSignal; globals?: object },
 ): Promise<[view: LinkedView, value: unknown]> {
+  heed(globals);
   let view: LinkedView | undefined;
   return Promise.all([
     resolver.resolve(name, { signal }).then((loaded) => {

@@ -71,6 +71,7 @@ export class RenderingEngine<Own = NoGlobals> {
         turn = new Turn(findTarget(target, view), { replaces: replacesContent(inject) });
     } catch (error) {
       heed(data);
+      heed(options?.globals);
       throw error;
     }
     if (!turn) return resultOf(await this.#renderOrExcuse(view, data, options));
@@ -104,8 +105,9 @@ export class RenderingEngine<Own = NoGlobals> {
     if (isValue(data))
       return (await resolver.resolve(view, options, data)).renderAsync(data, options);
     return cancellable(async ({ signal }) => {
-      const [resolved, value] = await prepare(resolver, view, data, signal);
-      return resolved.renderAsync(value, adding(options, { signal }));
+      const own = adding(options, { signal });
+      const [resolved, value] = await prepare(resolver, view, data, own);
+      return resolved.renderAsync(value, own);
     }, options?.signal);
   }
 
@@ -120,8 +122,9 @@ export class RenderingEngine<Own = NoGlobals> {
   ): ReadableStream<Uint8Array>;
   renderToStream(view: string, ...[data, options]: StringArguments): ReadableStream<Uint8Array> {
     return streamOf(async (write, signal) => {
-      const [resolved, value] = await prepare(this.resolver, view, data, signal);
-      const render = new Render(resolved, adding(options, { signal }));
+      const own = adding(options, { signal });
+      const [resolved, value] = await prepare(this.resolver, view, data, own);
+      const render = new Render(resolved, own);
       return render.stream(await render.begin(value), write);
     }, options?.signal);
   }
@@ -219,7 +222,7 @@ export class RenderingEngine<Own = NoGlobals> {
 }
 
 /** Options may inherit their members, as an `AbortController` does its signal. */
-function adding(options: Waiting | undefined, more: Waiting): Waiting {
+function adding<More extends Waiting>(options: Waiting | undefined, more: More): Waiting & More {
   const { globals, signal, errorView } = options ?? {};
   return { ...options, globals, signal, errorView, ...more };
 }

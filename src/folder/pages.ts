@@ -1,5 +1,4 @@
 import { isNotFound, quote, ViewError } from "../core/errors.js";
-import { layered } from "../core/globals.js";
 import { isPlain } from "../core/late.js";
 import { withoutExtension } from "../core/names.js";
 import type { Source } from "../core/source.js";
@@ -78,13 +77,12 @@ export class Pages {
     given: Data,
     options: PageOptions & { signal: AbortSignal },
   ): Promise<Begun> {
-    const { signal } = options;
     const resolve = (wanted: string, data: unknown): Promise<LinkedView> =>
       this.#resolver.resolve(wanted, options, data) as Promise<LinkedView>;
     const value = given instanceof AsIs ? given.value : given;
     let [view, data] = isValue(given)
       ? [await resolve(name, value), value]
-      : await prepare(this.#resolver, name, given, signal);
+      : await prepare(this.#resolver, name, given, options);
     const render = new Render(view, options);
     let html = await render.begin(data);
 
@@ -128,19 +126,39 @@ export class Pages {
   }
 }
 
+/** A template may be of a class with private fields, so its members are read from itself. */
 function withLayout(template: Template, text: string): PageTemplate {
   const layout = layoutComment(text)?.written;
   if (layout === undefined) return template;
-  const render = template.render.bind(template);
-  return Object.create(template, { layout: { value: layout }, render: { value: render } });
+  return new Proxy({} as PageTemplate, {
+    get: (_, key) => (key === "layout" ? layout : memberOf(template, key)),
+  });
 }
 
 /** Calls no getter of the data. */
-function withBody(data: unknown, body: string): object | undefined {
-  if (!isPlain(Object(data))) return layered(Object(data), { body });
-  const members = Object.getOwnPropertyDescriptors({ body });
-  return Object.defineProperties(
-    {},
-    { ...Object.getOwnPropertyDescriptors(Object(data)), ...members },
-  );
+function withBody(given: unknown, body: string): object {
+  const data: object = Object(given);
+  const members = {
+    ...Object.getOwnPropertyDescriptors(data),
+    ...Object.getOwnPropertyDescriptors({ body }),
+  };
+  const copy = Object.defineProperties({}, members);
+  if (isPlain(data)) return copy;
+  return new Proxy(copy, {
+    get: (_, key) =>
+      key === "body"
+        ? body
+        : Object.hasOwn(copy, key)
+          ? Reflect.get(data, key)
+          : memberOf(data, key),
+    has: (_, key) => key === "body" || key in data,
+  });
+}
+
+/** A method keeps its object. One of the language stays as it is, for Mustache to pass over. */
+function memberOf(holder: object, key: string | symbol): unknown {
+  const value = Reflect.get(holder, key);
+  if (typeof value !== "function" || key === "constructor" || `${value}`.includes("[native code]"))
+    return value;
+  return (...args: unknown[]): unknown => value.apply(holder, args);
 }

@@ -20,8 +20,10 @@ export class Fingerprints {
     return hasChanged;
   }
 
-  clear(): void {
-    this.#bySource.clear();
+  /** A change that the user has announced is no news. */
+  forget(name?: string): void {
+    if (name === undefined) this.#bySource.clear();
+    else for (const known of this.#bySource.values()) known.delete(name);
   }
 }
 

@@ -29,7 +29,6 @@ export class HoleTable {
       this.signal.onabort = (): void => reject(this.signal.reason);
     }),
   );
-  #isStopped = false;
   /** Of the HTML that has filled holes, and is still to be read. */
   #length = 0;
 
@@ -46,7 +45,7 @@ export class HoleTable {
     const hole: Hole = { html: undefined };
     const fill = (value: T): void => {
       try {
-        if (this.#isStopped) return;
+        if (this.signal.aborted) return;
         hole.html = `${render(value)}`;
         const holesInside = hole.html.split(this.#mark).length - 1;
         this.#length += hole.html.length - holesInside * (this.#mark.length + DIGITS);
@@ -102,7 +101,6 @@ export class HoleTable {
 
   /** The first reason counts. No hole is filled after it. */
   stop(reason?: unknown): void {
-    this.#isStopped = true;
     this.#controller.abort(reason);
   }
 

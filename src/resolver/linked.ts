@@ -1,4 +1,4 @@
-import type { ViewError } from "../core/errors.js";
+import { ViewError } from "../core/errors.js";
 import type { MaybePromise } from "../core/promises.js";
 import type { Link, ResolverSettings } from "./graph.js";
 import type { WalkOptions } from "./walk.js";
@@ -26,6 +26,14 @@ export interface ViewLoader extends ResolverSettings {
 
 /** A server that never gives the same text twice must not keep a render going. */
 export const MAX_REPEATS = 2;
+
+/** For a view from before a deploy, whose data names a partial that may be from after it. */
+export function outdated(): ViewError {
+  return new ViewError(
+    "load-failed",
+    "the server's views have changed; render it again by its name.",
+  );
+}
 
 export function findSync(loader: ViewLoader, name: string, names?: Set<string>): Link | ViewError {
   try {

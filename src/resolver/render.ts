@@ -5,7 +5,7 @@ import { abortable, type MaybePromise, settle } from "../core/promises.js";
 import type { Link } from "./graph.js";
 import { HoleTable } from "./holes.js";
 import { type Found, type Pass, renderPass, type Waiter } from "./inclusion.js";
-import { findSync, type Linked, MAX_REPEATS } from "./linked.js";
+import { findSync, type Linked, MAX_REPEATS, outdated } from "./linked.js";
 
 export interface WaitOptions {
   globals?: object;
@@ -58,13 +58,14 @@ export class Render implements Waiter {
       signal?.throwIfAborted();
       const html = renderPass(view.root, data, pass);
       // A second pass would start the work behind the promises again.
-      if (!this.#loading || pass.hasLateValues) return html;
+      if (!this.#loading || (pass.hasLateValues && !pass.hasGuessed)) return html;
     } catch (error) {
-      this.heed(data);
+      this.#heedAll(pass);
       if (!this.#isStale) this.#fail(error);
     }
     // A template that does not expect holes gets its partials in a second pass.
     pass.isDropped = true;
+    this.#heedAll(pass);
     return this.#again(data);
   }
 
@@ -98,8 +99,12 @@ export class Render implements Waiter {
     heed(value, this.#seen);
   }
 
-  meetLateValues({ data, globals }: Pass): void {
+  meetLateValues(pass: Pass): void {
     this.#stopOn(this.#options.turn?.overtaken);
+    this.#heedAll(pass);
+  }
+
+  #heedAll({ data, globals }: Pass): void {
     this.heed(data);
     this.heed(globals);
   }
@@ -108,7 +113,6 @@ export class Render implements Waiter {
     const { holes } = this;
     const loading = this.#loading ?? [];
     this.#loading = undefined;
-    this.heed(data);
     await holes.wait(Promise.all(loading));
     if (!this.#isStale) return this.begin(data);
     const { loader, name } = this.#view;
@@ -131,7 +135,7 @@ export class Render implements Waiter {
     const { loader, name: own, dependencies } = this.#view;
     this.#found ??= new Map();
     this.#names ??= new Set([own, ...dependencies]);
-    if (this.#isStale) throw new ViewError("load-failed", "the views have changed; render again.");
+    if (this.#isStale) throw outdated();
     let found = this.#found.get(name) ?? loader.cached(name)?.root;
     if (!found && loader.readsSync) found = findSync(loader, name, this.#names);
     if (!found || (found instanceof ViewError && found.code === "not-loaded"))

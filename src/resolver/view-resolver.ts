@@ -12,7 +12,7 @@ import { type Graph, nameOf } from "./graph.js";
 import { MAX_REPEATS, type ViewLoader } from "./linked.js";
 import { type LoadEvent, Loader } from "./loader.js";
 import { Store } from "./store.js";
-import { LinkedView, type View } from "./view.js";
+import { LinkedView, type View, type ViewRenderOptions } from "./view.js";
 import { type WalkOptions, walk } from "./walk.js";
 
 /** The options of `http()` go to the default sources. */
@@ -111,7 +111,7 @@ export class ViewResolver<Own = NoGlobals> {
   /** Loads a view. An abort rejects this call alone, with the signal's reason. */
   resolve(name: string, options?: { signal?: AbortSignal }): Promise<View>;
   // A render hands in its `data`, whose promises may reject while it waits for the view.
-  async resolve(name: string, options?: { signal?: AbortSignal }, data?: unknown): Promise<View> {
+  async resolve(name: string, options?: ViewRenderOptions, data?: unknown): Promise<View> {
     let view: MaybePromise<View> | undefined;
     try {
       options?.signal?.throwIfAborted();
@@ -119,7 +119,7 @@ export class ViewResolver<Own = NoGlobals> {
       view = this.#cached(resolved) ?? this.#load(resolved, { signal: options?.signal });
       return view;
     } finally {
-      if (!view || isThenable(view)) heed(data);
+      if (!view || isThenable(view)) for (const value of [data, options?.globals]) heed(value);
     }
   }
 
@@ -151,9 +151,10 @@ export class ViewResolver<Own = NoGlobals> {
 
   /** Forgets one template, or all, so that the next render loads it again. */
   invalidate(name?: string): void {
-    this.#store.invalidate(name === undefined ? name : nameOf(this.#views, name));
+    const resolved = name === undefined ? name : nameOf(this.#views, name);
+    this.#store.invalidate(resolved);
     this.#loader.staleAt = 0;
-    if (name === undefined) this.#loader.fingerprints.clear();
+    this.#loader.fingerprints.forget(resolved);
     for (const source of this.#sources) source.invalidate?.();
   }
 

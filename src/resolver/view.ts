@@ -1,7 +1,8 @@
 import { layered } from "../core/globals.js";
+import { heed } from "../core/late.js";
 import type { Graph, Link } from "./graph.js";
-import { renderPass } from "./inclusion.js";
-import { findSync, type Linked, type ViewLoader } from "./linked.js";
+import { type Found, renderPass } from "./inclusion.js";
+import { findSync, type Linked, outdated, type ViewLoader } from "./linked.js";
 import { Render } from "./render.js";
 
 export interface ViewRenderOptions {
@@ -42,12 +43,16 @@ export class LinkedView implements View, Linked {
 
   render(data?: unknown, options?: ViewRenderOptions): string {
     const { loader } = this;
-    return renderPass(this.root, data, {
-      settings: loader,
-      find: (name) => findSync(loader, name),
-      globals: layered(loader.globals, options?.globals),
-      includes: 0,
-    });
+    const globals = layered(loader.globals, options?.globals);
+    const find = (name: string): Found =>
+      loader.deploys() === this.deploys ? findSync(loader, name) : outdated();
+    try {
+      return renderPass(this.root, data, { settings: loader, find, globals, includes: 0 });
+    } catch (error) {
+      heed(data);
+      heed(globals);
+      throw error;
+    }
   }
 
   async renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string> {

@@ -63,7 +63,11 @@ export async function download(
         status === undefined ? "was stopped by a hook" : `returned ${status}`,
       );
     const text = decode(bytes, isPack() ? "utf-8" : (options.encoding ?? charsetOf(type)));
-    if (isElsewhere && PASSWORD_FIELD.test(text)) throw login();
+    // A login page's path may end in the one that was asked for.
+    const isSuspect =
+      isElsewhere ||
+      (path && !isPack() && LOGIN_PATH.test(path.replace(/[^/]*$/, "")) && !LOGIN_PATH.test(url));
+    if (isSuspect && PASSWORD_FIELD.test(text)) throw login();
     if (
       !options.allowDocuments &&
       type.startsWith("text/html") &&

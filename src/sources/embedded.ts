@@ -91,7 +91,8 @@ export function embedded(options: EmbeddedOptions = {}): Source {
       limits: { ...limits, templateBytes },
       revalidate,
     }) as Promise<LoadedText>;
-    const { text } = await loading.catch(asBundleFailure);
+    const { text, isCacheable } = await loading.catch(asBundleFailure);
+    if (isCacheable === false) file.forget();
     return new DOMParser().parseFromString(createHTML(text) as string, "text/html");
   }
 

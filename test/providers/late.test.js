@@ -113,6 +113,28 @@ describe.each([
     expect(await reasons()).toEqual([]);
   });
 
+  test("nor is one in the globals, in a function's result, or after a synchronous failure", async () => {
+    const reasons = unhandled();
+    const source = manualSource();
+    const loading = engineWith({}, { sources: [source] }).renderToString(
+      "a",
+      {},
+      { globals: { x: failing() } },
+    );
+    await source.answer("a", "");
+    await loading;
+    const engine = engineWith({ a: "{{#get}}{{#slow}}{{x}}{{/slow}}{{/get}}", b: "{{x}}{{y}}" });
+    const get = () => ({
+      slow: tick()
+        .then(tick)
+        .then(() => true),
+      x: failing(),
+    });
+    expect((await failureOf(engine.renderToString("a", { get }))).cause).toBe(cause);
+    expect(() => engine.renderSync("b", { x: failing(), y: failing() })).toThrow("promise");
+    expect(await reasons()).toEqual([]);
+  });
+
   test("an abort stops the waiting, and nothing behind a hole runs after it", async () => {
     const [gate, controller, calls] = [deferred(), new AbortController(), []];
     const data = { late: gate.promise.then(() => ({ note: () => calls.push(1) })) };
@@ -296,4 +318,29 @@ test.each([
     ]);
     expect(error.reason).toContain(name);
   }
+});
+
+test("beside late values, a Handlebars partial that turns out to be absent has its fallback", async () => {
+  const files = {
+    a: '{{late}}{{#> card}}{{#*inline "slot"}}X{{/inline}}{{/card}}|{{> card}}',
+    card: "{{#if late}}{{#> slot}}default{{/slot}}{{/if}}",
+    b: '{{late}}{{exists "gone"}}{{exists "card"}}',
+  };
+  const helpers = (given) => ({ exists: (name) => `:${!!given.partials[name]}` });
+  const provider = handlebars({ async: true, helpers });
+  const engine = engineOf({}, { provider, sources: [countingSource(files)] });
+  const render = (view) => engine.renderToString(view, { late: Promise.resolve(1) });
+  expect([await render("a"), await render("b")]).toEqual(["1X|default", "1:false:true"]);
+});
+
+test("a partial's failure inside an async block helper keeps its own code and view", async () => {
+  const helpers = { later: async ({ fn }) => (await null) ?? fn({}) };
+  const engine = engineOf(
+    { a: "{{#later}}{{> gone}}{{/later}}" },
+    { provider: handlebars({ async: true, helpers }) },
+  );
+  await expect(engine.renderToString("a")).rejects.toMatchObject({
+    code: "not-found",
+    chain: ["a", "gone"],
+  });
 });

@@ -173,7 +173,7 @@ test("the option chooses the layout, and no key of the data does", async () => {
   class Post {
     #title = "T";
     layout = "other";
-    get title() {
+    title() {
       return this.#title;
     }
   }
@@ -219,4 +219,26 @@ test("res.render waits for promises too", async () => {
 
 test("a name that is not found gets the one that was probably meant", async () => {
   await expect(pagesOf().render("paeg")).rejects.toThrow('Did you mean "page"?');
+});
+
+test("a template of a class with private fields can name its layout", async () => {
+  class Text {
+    #text;
+    constructor(text) {
+      this.#text = text;
+    }
+    get partials() {
+      return this.#text ? [] : undefined;
+    }
+    render({ body }) {
+      return body ? `[${body}]` : this.#text;
+    }
+  }
+  const dir = folderOf({ ...VIEWS, "a.tpl": "{{!< other}}" });
+  const pages = pageRenderer({
+    dir,
+    layoutsDir: "layouts",
+    provider: { compile: (text) => new Text(text) },
+  });
+  expect(await pages.render("a", {})).toBe("[{{!< other}}]");
 });

@@ -57,6 +57,19 @@ test("a partial that the data names does not join a view from before the deploy"
   deploy(release(2));
   expect(await engine.renderToString("feed", { kind: "b" })).toBe("feed2 row2 b2 row2");
   expect(await held.renderAsync({ kind: "b" })).toBe("feed2 row2 b2 row2");
+  expect(() => held.render({ kind: "b" })).toThrow("have changed");
+});
+
+test("a change that invalidate(name) has announced leaves the other views loaded", async () => {
+  const { baseUrl, deploy } = await siteOf(served);
+  const engine = engineOn({ baseUrl });
+  await engine.resolver.prefetch("a", "b");
+  deploy({ ...release(1), "a.tpl": "new" });
+  engine.resolver.invalidate("a");
+  expect([await engine.renderToString("a"), engine.renderSync("b").html]).toEqual([
+    "new",
+    "b1 row1",
+  ]);
 });
 
 test("a partial that a deploy has added or removed shows it too", async () => {
@@ -136,6 +149,7 @@ async function behindLogin(location, page, type = "text/html") {
 test.each([
   ["/login?next=/frame.tpl", "<!doctype html><form></form>", "load-failed"],
   ["/users/sign_in", "<form></form>", "load-failed"],
+  ["/login/frame.tpl", "<input type=password>", "load-failed"],
   ["/anmelden", "<input type=password>", "load-failed"],
   ["/", "<!doctype html><h1>Welcome</h1>", "none"],
   ["/guest", "guest", "guest"],
@@ -147,7 +161,7 @@ test.each([
 });
 
 test.each([
-  ["/login/frame.tpl", "text/html"],
+  ["/cdn/frame.tpl", "text/html"],
   ["/frame", "text/html"],
   ["/cdn/auth.1a2b.tpl", "text/plain"],
 ])("a template that has moved to %s is kept", async (location, type) => {

@@ -61,6 +61,9 @@ export class Environment {
         known(inner, { ...call, partials: registry.withFiles(call.partials, () => context) });
     }
     if (known || name === "@partial-block") return known;
+    const mayWait = fallback && name && registry.ambience;
+    const loading = mayWait ? context.holes?.loading(`${name}`) : undefined;
+    if (loading) return registry.fileOrFallback(`${name}`, context, loading);
     if (fallback && !(name && context.has(`${name}`))) return undefined;
     if (!name)
       throw new ViewError(

@@ -79,6 +79,7 @@ export class LateCalls {
       waiter.place = place;
       try {
         const result = target.apply(self, given);
+        waiter.holes?.heed(result);
         return isPromise(result) ? waiter.standIn(result) : result;
       } catch (error) {
         throw renderFailure(error, { ...place });

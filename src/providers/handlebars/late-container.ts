@@ -146,8 +146,11 @@ export class LateContainers {
     const resume = waiter.ambience.capture();
     const run: Program = (context, options) => {
       // `each` changes its variables for the next item, while a hole may still need this one's.
-      const own =
-        options?.data && !options.partial ? { ...options, data: { ...options.data } } : options;
+      const own = options && {
+        ...options,
+        data: options.partial ? options.data : options.data && { ...options.data },
+        blockParams: options.blockParams && [...options.blockParams],
+      };
       const late = promiseOf(context);
       if (!late) {
         const html = program(context, own);

@@ -1,5 +1,6 @@
 import type Handlebars from "handlebars";
 import { entryOf } from "../../core/formats.js";
+import type { Holes } from "../../core/late.js";
 import type { RenderContext } from "../../core/template.js";
 import { Ambience, type Resume } from "./ambience.js";
 
@@ -88,6 +89,17 @@ export class Registry {
   fileOf(name: string, context: RenderContext): Delegate {
     return (data, options = {}) =>
       context.include(name, data, new PartialCall(options, this.ambience?.capture()));
+  }
+
+  /** A partial block whose file is still to load, in a render that has no second pass to wait for. */
+  fileOrFallback(name: string, context: RenderContext, loading: Promise<void>): Delegate {
+    const [holes, ambience] = [context.holes as Holes, this.ambience as Ambience];
+    return (data, options = {}) => {
+      const resume = ambience.capture();
+      const choose = (): Delegate =>
+        context.has(name) ? this.fileOf(name, context) : options.data["partial-block"];
+      return holes.leave(loading, () => resume(() => `${choose()(data, options)}`));
+    };
   }
 
   #withCurrentFiles(): Partials {
