@@ -26,7 +26,7 @@ export function files(dir: Dirs | ViewFolderOptions, options?: FilesOptions): So
     name: string,
     how: LoadOptions,
   ): Promise<LoadResult> {
-    return this?.loadSync ? this.loadSync(name, how) : loadSync(name, how);
+    return this?.load === load && this.loadSync ? this.loadSync(name, how) : loadSync(name, how);
   }
   return {
     extension,

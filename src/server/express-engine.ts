@@ -2,6 +2,7 @@ import { basename, dirname, extname, isAbsolute, resolve } from "node:path";
 import { ViewError } from "../core/errors.js";
 import { extensionOf, withoutExtension } from "../core/names.js";
 import type { Source } from "../core/source.js";
+import type { Provider } from "../core/template.js";
 import { warnOfUnread } from "../folder/configuration.js";
 import { defaultProvider } from "../folder/default-provider.js";
 import { files } from "../folder/files.js";
@@ -28,7 +29,7 @@ interface ExpressView {
 
 /** What lasts between renders while Express's `view cache` is on. */
 class Kept {
-  readonly byFile = new Map<string, [renderer: PageRenderer, name: string]>();
+  readonly byFile = new Map<string, [pages: Pages, name: string]>();
   readonly byFolders = new Map<string, Pages>();
   readonly compiled: Compiled = new Map();
 }
@@ -40,12 +41,13 @@ class Kept {
 export function expressEngine(config: ExpressEngineOptions = {}): ExpressEngine {
   if (typeof config === "string")
     throw new TypeError('Call it: app.engine("tpl", expressEngine()).');
-  const options = withDir(config);
-  if (!options.provider) warnOfUnread("byContext", "expressEngine()");
+  if (!withDir(config).provider) warnOfUnread("byContext", "expressEngine()");
   const lasting = new Kept();
+  let ownProvider: Provider | undefined;
 
   /** Express names a file; the renderer wants its folders, and its name in them. */
   function locate(file: string, roots: string[], isExact: boolean, kept: Kept): [Pages, string] {
+    const options = withDir(config);
     const extension = extensionOf({ extension: options.extension ?? extname(file) });
     const dirs = [...new Set([options.dir ?? [], roots].flat().map((dir) => new Folder(dir).path))];
     const path = dirs.map((dir) => pathInside(dir, file)).find(Boolean);
@@ -56,8 +58,14 @@ export function expressEngine(config: ExpressEngineOptions = {}): ExpressEngine 
     }
     const name = withoutExtension(path ?? basename(file), extension).normalize();
 
-    options.provider ??= defaultProvider(extension);
-    const settings = { ...options, extension, dir: path ? dirs : [...dirs, dirname(file)] };
+    ownProvider ??= defaultProvider(extension);
+    const { provider = ownProvider } = options;
+    const settings = {
+      ...options,
+      provider,
+      extension,
+      dir: path ? dirs : [...dirs, dirname(file)],
+    };
     const key = JSON.stringify([extension, settings.dir]);
     const pages = kept.byFolders.get(key) ?? new Pages(settings, [], kept.compiled);
     kept.byFolders.set(key, pages);
@@ -72,15 +80,14 @@ export function expressEngine(config: ExpressEngineOptions = {}): ExpressEngine 
     const isExact = isAbsolute(view.name ?? file);
     const kept = locals.cache ? lasting : new Kept();
     const key = JSON.stringify([file, roots, isExact]);
-    if (!kept.byFile.has(key)) {
-      const [pages, name] = locate(file, roots, isExact, kept);
-      kept.byFile.set(key, [new PageRenderer(() => pages), name]);
-    }
-    const [renderer, name] = kept.byFile.get(key) as [PageRenderer, string];
-    const hasLayouts = options.layoutsDir !== undefined;
+    const [pages, name] = kept.byFile.get(key) ?? locate(file, roots, isExact, kept);
+    kept.byFile.set(key, [pages, name]);
+    const { layoutsDir, provider } = pages.views.options;
+    const hasLayouts = layoutsDir !== undefined;
+    const renderer = new PageRenderer(() => pages);
     return renderer.render(name, new AsIs(hasLayouts ? locals : dataOf(locals)), {
       layout: hasLayouts && layoutOf(locals),
-      globals: globalsOf(locals, !!options.provider?.configure),
+      globals: globalsOf(locals, !!provider?.configure),
     });
   }
 

@@ -16,7 +16,7 @@ export interface Locals {
 const RESERVED = new Set(
   "root partial-block _parent index key first last level contextPath".split(" "),
 );
-const MAX_COPIED = 100;
+const MAX_COPIED = 1000;
 
 /** The data without what Express mixes into it, which the browser would not have. */
 export function dataOf({ _locals, ...data }: Locals): object {
@@ -39,7 +39,7 @@ export function globalsOf(locals: Locals, isHandlebars: boolean): object | undef
   const [globals, data, helpers] = [locals.globals, locals.data, locals.helpers].map(recordOf);
   if (!isHandlebars) return globals;
   const functions = Object.entries(helpers ?? {}).filter(([, one]) => typeof one === "function");
-  const variables = layered(data && variablesOf(data), globals && variablesOf(globals));
+  const variables = layered(data && asVariables(data, MAX_COPIED), globals && asVariables(globals));
   return layered(variables, helpers && { [HELPERS]: Object.fromEntries(functions) });
 }
 
@@ -49,11 +49,11 @@ function recordOf(value: unknown): object | undefined {
 }
 
 /** A large record lists no keys: it is then not copied for each block, but still read by name. */
-function variablesOf(record: object): object {
+function asVariables(record: object, maxKeys = Infinity): object {
   const keys = Object.keys(record).filter((key) => !RESERVED.has(key));
   const has = (key: string | symbol): boolean => key in record && !RESERVED.has(key as string);
   const get = (key: string | symbol): unknown => (has(key) ? Reflect.get(record, key) : undefined);
-  const listed = keys.length > MAX_COPIED ? [] : keys.map((key) => [key, get(key)]);
+  const listed = keys.length > maxKeys ? [] : keys.map((key) => [key, get(key)]);
   const rest = new Proxy({}, { has: (_, key) => has(key), get: (_, key) => get(key) });
   return Object.setPrototypeOf(Object.fromEntries(listed), rest);
 }

@@ -240,3 +240,10 @@ test("the configuration may be a module's namespace, with express-handlebars' sp
   ])
     expect(await renderer(config, views)("a.hbs")).toBe("<a>");
 });
+
+test("an option that is set after the engine was made still counts", async () => {
+  const config = {};
+  const render = renderer(config, folderOf({ "a.hbs": "{{site}}" }));
+  config.globals = { site: "S" };
+  expect(await render("a.hbs")).toBe("S");
+});

@@ -45,3 +45,17 @@ test("a wrapper around http() sees each name of a pack, which is still one reque
     ["/views/c.tpl"],
   ]);
 });
+
+test("a wrapper around both ways to load applies once", async () => {
+  const source = files(folderOf(VIEWS));
+  const both = {
+    ...source,
+    async load(...args) {
+      return `(${await source.load.apply(this, args)})`;
+    },
+    loadSync: (...args) => `(${source.loadSync(...args)})`,
+  };
+  expect([await engineOn(both).renderToString("ok"), engineOn(both).renderSync("ok").html]).toEqual(
+    ["(ok)", "(ok)"],
+  );
+});
