@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { playwright } from "@vitest/browser-playwright";
 import { defineConfig } from "vitest/config";
 import { CHROMIUM_ARGS, chromiumPath } from "./scripts/browsers.js";
@@ -20,6 +21,8 @@ const launchOptions = { executablePath: await chromiumPath(), args: CHROMIUM_ARG
 
 export default defineConfig({
   test: {
+    // Most tests wait for a process, a page or a timer.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       {
         test: {

@@ -21,7 +21,13 @@ async function verdicts(compiler, views, lines, config = {}, more = {}) {
   const root = folderOf({ "src/a.ts": lines.join("\n") });
   const declarations = declarationsOf(new Survey({ ...config, dir }), config, root);
   const files = { "views.d.ts": declarations, "a.ts": [HEAD, ...lines].join("\n") };
-  const options = { types: [], skipLibCheck: false, noErrorTruncation: true, ...more };
+  const options = {
+    types: [],
+    skipLibCheck: false,
+    skipDefaultLibCheck: true,
+    noErrorTruncation: true,
+    ...more,
+  };
   const errors = (await typeCheck(files, options, compiler))
     .replaceAll('\\"', '"')
     .split(/\n(?! )/);
