@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { byContext } from "../../src/escape/index.js";
 import { memory, mustache, safeUrl, ViewResolver } from "../../src/index.js";
 import { handlebars } from "../../src/providers/handlebars/index.js";
-import { failureOf } from "../support/views.js";
+import { engineOf, failureOf } from "../support/views.js";
 
 const PROVIDERS = { Mustache: mustache, Handlebars: handlebars };
 
@@ -282,4 +282,12 @@ describe("Handlebars", () => {
       /without byContext/,
     );
   });
+});
+
+test("in a javascript: URL, a percent sign in a value does not become a quote", () => {
+  const engine = engineOf(
+    { a: `<a href="javascript:f('{{x}}')">` },
+    { provider: mustache({ escape: byContext }) },
+  );
+  expect(engine.renderSync("a", { x: "%27" }).html).toBe(`<a href="javascript:f('%2527')">`);
 });

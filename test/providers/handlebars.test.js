@@ -209,3 +209,12 @@ test("a copy of the provider with a compile of its own is called, and still conf
     expect([await html({ layoutsDir: "layouts" }), await html()]).toEqual(["new", " new "]);
   }
 });
+
+test("no global takes the place of the partial block, or of the variables around a block", async () => {
+  const engine = engineOf(
+    { a: "{{#if @partial-block}}block{{/if}}{{@../x}}" },
+    { provider: handlebars() },
+  );
+  const globals = { "partial-block": "text", _parent: { x: "outer" }, root: {} };
+  expect(await engine.renderToString("a", {}, { globals })).toBe("");
+});

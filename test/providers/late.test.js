@@ -344,3 +344,47 @@ test("a partial's failure inside an async block helper keeps its own code and vi
     chain: ["a", "gone"],
   });
 });
+
+test("a hole that a helper repeats counts against the limit each time", async () => {
+  const helpers = { often: ({ fn }) => fn({ x: Promise.resolve("x".repeat(900)) }).repeat(9) };
+  const options = {
+    provider: handlebars({ async: true, helpers }),
+    limits: { outputLength: 5000 },
+  };
+  const html = engineOf({ a: "{{#often}}{{x}}{{/often}}" }, options).renderToString("a");
+  await expect(html).rejects.toMatchObject({ code: "limit", view: "a" });
+});
+
+test("with no promise, a partial that was still to load renders once, in the second pass", async () => {
+  let calls = 0;
+  const engine = engineOf({}, { sources: [countingSource({ a: "{{>*kind}}", b: "{{count}}" })] });
+  expect(await engine.renderToString("a", { kind: "b", count: () => ++calls })).toBe("1");
+});
+
+test("a lazy promise that no tag reads is not started", async () => {
+  class Lazy extends Promise {
+    // biome-ignore lint/suspicious/noThenProperty: that is the point
+    then() {
+      throw new Error("started");
+    }
+  }
+  const data = { x: Promise.resolve(1), unread: new Lazy(() => {}) };
+  expect(await engineOf({ a: "{{x}}" }).renderToString("a", data)).toBe("1");
+});
+
+test("in a lambda's loop, a partial that is still to load gets each item", async () => {
+  const engine = engineOf(
+    {},
+    { sources: [countingSource({ a: "{{#rows}}{{/rows}}", b: "{{.}}" })] },
+  );
+  const rows = () => (_, render) => render("{{#list}}{{> b}}{{/list}}");
+  expect(await engine.renderToString("a", { rows, list: [1, 2] })).toBe("12");
+});
+
+test("an indented Handlebars partial indents a late value that starts a line", async () => {
+  const engine = engineOf(
+    { a: "  {{> b}}\n", b: "1\n{{x}}\n" },
+    { provider: handlebars({ async: true }) },
+  );
+  expect(await engine.renderToString("a", { x: tick().then(() => 2) })).toBe("  1\n  2\n");
+});

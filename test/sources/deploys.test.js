@@ -172,3 +172,14 @@ test.each([
     3,
   ]);
 });
+
+test("after a deploy, a source is told not to trust the copies on the way", async () => {
+  const asked = [];
+  const load = async (name, { revalidate }) => ({
+    text: "",
+    templates: { [name]: "", row: `${Math.min(asked.push(revalidate), 2)}` },
+  });
+  const resolver = new ViewResolver({ sources: [{ load }] });
+  for (const name of "abc") await resolver.resolve(name);
+  expect(asked).toEqual([false, false, true]);
+});

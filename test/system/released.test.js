@@ -6,16 +6,21 @@ import { root } from "../../scripts/run.js";
 import { cli, node, projectOf, typeCheck } from "../support/node.js";
 
 const words = (text) => text.split(/\s+/);
-const CORE = "RenderingEngine ViewError ViewResolver embedded http memory mustache placeholders";
+const CORE =
+  "RenderingEngine ViewError ViewResolver embedded http memory mustache placeholders safeUrl";
 const MODULES = "Application Module lazy";
 const EXPORTS = {
   viewhound: CORE,
   "viewhound/morph": "morph",
+  "viewhound/patch": "patch",
+  "viewhound/escape": "byContext",
+  "viewhound/mustache-js": "mustacheJs",
   "viewhound/handlebars": "handlebars",
+  "viewhound/handlebars/runtime": "handlebars",
   "viewhound/modules": MODULES,
-  "viewhound/server": "expressEngine files viewHandler viewMiddleware",
+  "viewhound/server": "expressEngine files pageRenderer viewHandler viewMiddleware",
   "viewhound/vite": "default",
-  "viewhound/dist/viewhound.min.js": `${CORE} ${MODULES} morph`,
+  "viewhound/dist/viewhound.min.js": `${CORE} ${MODULES} byContext handlebars morph patch`,
 };
 const FLAGS = {
   serve: "port host cors public",
@@ -26,7 +31,7 @@ const FLAGS = {
 };
 const IN_THE_PAGE = `data-actions data-action-params data-modules data-module-decorators
   data-module-lazyload data-module-media data-module-options data-module-property data-morph-skip
-  data-name data-template-name templateUrl templateMethod aria-busy viewhound:rendered`;
+  data-morph-key data-morph-sync data-name data-template-name templateUrl templateMethod aria-busy viewhound:rendered`;
 
 test.each(Object.entries(EXPORTS))("%s has its exports", async (entry, names) => {
   const code = `import("${entry}").then((all) => console.log(Object.keys(all).join(" ")))`;
