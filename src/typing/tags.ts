@@ -148,6 +148,7 @@ type Called<Value> = unknown extends Value
           : true
     : Value;
 
+/** What a section repeats over, as in `section` of the Mustache provider. */
 type Items<Value> = Value extends readonly (infer Item)[] ? Item : Value;
 
 type LookUp<Name extends string, Scopes> = Name extends "."

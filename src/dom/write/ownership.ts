@@ -11,7 +11,7 @@ import { collectDebt, owe } from "./debts.js";
 const SYNC = "data-morph-sync";
 const SYNCED: Sought = [`[${SYNC}]`, /-morph-sync/i];
 
-/** Decides, for one write, whose a thing is: the view's, or a widget's, the user's or a module's. */
+/** Decides, for one write, whose an element's content or a field's value is: the view's, or a widget's, the user's or a module's. */
 export class Ownership {
   readonly target: Container;
   readonly focused: HTMLElement | undefined;

@@ -49,6 +49,7 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
       } else {
         const guard = kind === "section" ? guardAt(step, scope, frame) : undefined;
         const value = guard ?? lookUp(step.path, scope);
+        // Shortcuts for the most common cases. `tag` has the rules.
         if (kind === "escaped" && (typeof value === "string" || typeof value === "number")) {
           if (isPlain) html += typeof value === "string" ? escapeHtml(value) : value;
           else html += escaped(step, value, frame, sites?.[step.index]);
