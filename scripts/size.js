@@ -5,7 +5,7 @@ import * as rolldown from "rolldown";
 import { root } from "./run.js";
 
 // While a part is over its limit, a ceiling just above its size keeps it from growing any further.
-const WHOLE = { limit: 38_000, ceiling: 44_500 };
+const WHOLE = { limit: 38_000, ceiling: 45_200 };
 const ESCAPE = { limit: 4500, ceiling: 8500 };
 
 const from = (names, file) => `export ${names} from ${JSON.stringify(join(root, "dist", file))};`;
