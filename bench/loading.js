@@ -44,7 +44,8 @@ async function host(partials, listen) {
     ...filesOf(partials, ".liquid", (name) => `{% include "${name}" %}`),
   };
   const dir = folderOf(plain);
-  const { manifest, files } = buildOf(new Survey({ dir }));
+  const { manifest, files: built } = buildOf(new Survey({ dir }));
+  const files = new Map(built);
   const views = viewMiddleware(dir, { prefix: "/", cache: true });
   const site = { manifest, requests: 0, latency: LATENCY };
   site.server = listen((request, response) => {
