@@ -7,8 +7,8 @@ import * as vite8 from "vite";
 import * as vite6 from "vite6";
 import * as vite7 from "vite7";
 import { describe, expect, onTestFinished, test } from "vitest";
-import viewhound from "../../dist/vite/index.js";
 import { linkTo, projectOf } from "../support/node.js";
+import { configOf } from "../support/vite.js";
 
 const SITE = {
   "index.html": '<script type="module" src="/main.js"></script>',
@@ -29,14 +29,6 @@ const OPTIONS = {
 };
 
 describe.each(Object.entries({ vite6, vite7, vite8 }))("%s", (_, vite) => {
-  const configOf = (root, options, more) => ({
-    root,
-    configFile: false,
-    logLevel: "silent",
-    plugins: [viewhound(options)],
-    ...more,
-  });
-
   test.each([".html", ".tpl"])(
     "no route of the server gives out a private %s",
     async (extension) => {

@@ -7,9 +7,9 @@ import * as vite6 from "vite6";
 import * as vite7 from "vite7";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { expressEngine } from "../../dist/server/index.js";
-import viewhound from "../../dist/vite/index.js";
 import { listen, node, projectOf } from "../support/node.js";
 import { useChromium } from "../support/pages.js";
+import { configOf } from "../support/vite.js";
 
 const open = useChromium();
 
@@ -33,13 +33,6 @@ async function expectView(url) {
 }
 
 describe.each(Object.entries({ vite6, vite7, vite8 }))("%s", (_, vite) => {
-  const configOf = (root, options, more) => ({
-    root,
-    configFile: false,
-    logLevel: "silent",
-    plugins: [viewhound(options)],
-    ...more,
-  });
   async function develop(root, options, server) {
     const made = await vite.createServer(
       configOf(root, options, {
