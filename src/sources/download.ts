@@ -56,7 +56,9 @@ export async function download(
     const path = location && new URL(location).pathname;
     const isElsewhere = !!path && !isPack() && !isSameFile(new URL(url).pathname, path, type);
     const login = (): ViewError => failure("load-failed", "looks like a login page");
-    if (isElsewhere && status !== 401 && LOGIN_PATH.test(path)) throw login();
+    // What comes as a plain file is no login page, whatever its address.
+    const isFile = !!bytes && !!type && !/html|json/.test(type);
+    if (isElsewhere && !isFile && status !== 401 && LOGIN_PATH.test(path)) throw login();
     if (!bytes)
       throw failure(
         status === 404 || status === 410 ? "not-found" : "load-failed",
@@ -67,7 +69,7 @@ export async function download(
     const isSuspect =
       isElsewhere ||
       (path && !isPack() && LOGIN_PATH.test(path.replace(/[^/]*$/, "")) && !LOGIN_PATH.test(url));
-    if (isSuspect && PASSWORD_FIELD.test(text)) throw login();
+    if (isSuspect && !isFile && PASSWORD_FIELD.test(text)) throw login();
     if (
       !options.allowDocuments &&
       type.startsWith("text/html") &&

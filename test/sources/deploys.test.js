@@ -147,6 +147,20 @@ async function behindLogin(location, page, type = "text/html") {
 }
 
 test.each([
+  ["/sessions/7f3a", "text/plain"],
+  ["/blob/login-7f3a", "application/octet-stream"],
+  ["/auth/frame.tpl", "text/x-handlebars-template"],
+])("a file at %s that comes as %s is no login page", async (location, type) => {
+  const { render } = await behindLogin(location, "<input type=password>", type);
+  expect([await render(), await render()]).toEqual(Array(2).fill("<input type=password>"));
+});
+
+test("JSON from a login address is no template", async () => {
+  const { render } = await behindLogin("/login", '{"error":"expired"}', "application/json");
+  expect(await render()).toBe("load-failed");
+});
+
+test.each([
   ["/login?next=/frame.tpl", "<!doctype html><form></form>", "load-failed"],
   ["/users/sign_in", "<form></form>", "load-failed"],
   ["/login/frame.tpl", "<input type=password>", "load-failed"],
