@@ -48,10 +48,19 @@ function aptInstall(...names) {
 /** The path of a Chromium, which is installed if there is none. */
 export async function chromiumPath() {
   const { chromium } = await import("playwright");
+  // The same engine without the browser's windows, which opens a page in a third of the time.
+  const shell = "chromium-headless-shell";
   const look = () =>
     find(
       "CHROME_PATH",
-      ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge"],
+      [
+        shell,
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        "google-chrome-stable",
+        "microsoft-edge",
+      ],
       [
         "/usr/bin/chromium",
         "/opt/google/chrome/chrome",
@@ -66,7 +75,7 @@ export async function chromiumPath() {
         chromium.executablePath(),
       ],
     );
-  if (!look() && !aptInstall("chromium")) {
+  if (!look() && !aptInstall(shell) && !aptInstall("chromium")) {
     succeeds(process.execPath, join(root, "node_modules/playwright/cli.js"), "install", "chromium");
   }
   return (
