@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { typeCheck } from "../support/node.js";
+import { typeCheck } from "../support/types.js";
 
 test("declared options, services and config are checked", async () => {
   const code = `import { Application, lazy, Module } from "viewhound/modules";

@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { root } from "../../scripts/run.js";
 import { viewHandler } from "../../src/server/index.js";
-import { folderOf, node, projectOf, typeCheck } from "../support/node.js";
+import { folderOf, node, projectOf } from "../support/node.js";
+import { typeCheck } from "../support/types.js";
 import { example } from "./site.js";
 
 const { bin, exports, typesVersions, alias } = JSON.parse(readFileSync(join(root, "package.json")));

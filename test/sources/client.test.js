@@ -2,7 +2,8 @@ import ky1 from "ky";
 import ky2 from "ky2";
 import { describe, expect, test } from "vitest";
 import { ViewResolver } from "../../src/index.js";
-import { listen, typeCheck } from "../support/node.js";
+import { listen } from "../support/node.js";
+import { typeCheck } from "../support/types.js";
 
 /** Answers with each `[status, headers]` in turn, and then with a template. */
 async function site(answers, options) {

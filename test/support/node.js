@@ -47,9 +47,12 @@ export async function listen(listener) {
   return { origin: `http://127.0.0.1:${server.address().port}`, requests, server };
 }
 
+/** The other cores have tests of their own, so the collector keeps to one. */
 export async function node(args, { cwd, input = "" } = {}) {
-  const child = spawn(process.execPath, args, { cwd });
-  onTestFinished(() => child.kill());
+  const child = spawn(process.execPath, ["--single-threaded-gc", ...args], {
+    cwd,
+    timeout: 60_000,
+  });
   child.stdin.on("error", () => {}).end(input);
   const [stdout, stderr, [code]] = await Promise.all([
     text(child.stdout),
@@ -67,34 +70,4 @@ export async function serving(args, cwd) {
   onTestFinished(() => child.kill());
   const [origin, port] = /http:\/\/127\.0\.0\.1:(\d+)/.exec((await once(child.stdout, "data"))[0]);
   return { child, origin, port };
-}
-
-/** What a strict `tsc` says about these files in a user's project. */
-export async function typeCheck(files, more, compiler = "typescript") {
-  const compilerOptions = {
-    strict: true,
-    noEmit: true,
-    target: "es2022",
-    module: "preserve",
-    checkJs: true,
-    skipLibCheck: true,
-    // Else TypeScript 5 reads the types of every tool that the tests have.
-    types: ["node"],
-    ...more,
-  };
-  const cwd = projectOf(
-    { ...files, "tsconfig.json": JSON.stringify({ compilerOptions }) },
-    "@types",
-    "express",
-    "connect",
-    "fastify",
-    "@fastify",
-    "hono",
-    "handlebars",
-    "ky",
-    "ky2",
-    "vite",
-  );
-  const { stdout, stderr } = await node([join(root, "node_modules", compiler, "bin/tsc")], { cwd });
-  return stdout + stderr;
 }

@@ -5,8 +5,9 @@ import express from "express";
 import { expect, test } from "vitest";
 import { viewMiddleware } from "../../dist/server/index.js";
 import { root } from "../../scripts/run.js";
-import { listen, node, projectOf, typeCheck } from "../support/node.js";
+import { listen, node, projectOf } from "../support/node.js";
 import { useChromium } from "../support/pages.js";
+import { typeCheck } from "../support/types.js";
 
 const open = useChromium();
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { commandLine } from "../../scripts/run.js";
-import { typeCheck } from "../support/node.js";
+import { typeCheck } from "../support/types.js";
 
 const WITHOUT_DOM = { lib: ["es2023"], types: ["node"], skipLibCheck: false };
 

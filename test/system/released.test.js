@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { root } from "../../scripts/run.js";
-import { cli, node, projectOf, typeCheck } from "../support/node.js";
+import { cli, node, projectOf } from "../support/node.js";
+import { typeCheck } from "../support/types.js";
 
 const words = (text) => text.split(/\s+/);
 const CORE =

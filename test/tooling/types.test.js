@@ -7,8 +7,9 @@ import { mustache } from "../../src/index.js";
 import { handlebars } from "../../src/providers/handlebars/index.js";
 import { Survey } from "../../src/tooling/check.js";
 import { declarationsOf } from "../../src/tooling/types.js";
-import { cli, folderOf, projectOf, typeCheck } from "../support/node.js";
+import { cli, folderOf, projectOf } from "../support/node.js";
 import { drawn } from "../support/random.js";
+import { typeCheck } from "../support/types.js";
 import { engineOf } from "../support/views.js";
 
 const HEAD = `import { RenderingEngine, ViewResolver } from "viewhound"; import { Module } from "viewhound/modules"; const e = new RenderingEngine(new ViewResolver()); declare function of<T>(): T; interface Tree { name: string; kids?: readonly Tree[] }`;
@@ -301,6 +302,8 @@ test("the same folder gives the same bytes, and --check tells a stale file", asy
   expect(await codeOf("--check")).toBe(1);
 });
 
+const registry = ts.createDocumentRegistry();
+
 test.each(['e.render("', 'e.renderSync("po', 'of<Module>().render("'])(
   "the editor completes %s",
   (start) => {
@@ -310,20 +313,23 @@ test.each(['e.render("', 'e.renderSync("po', 'of<Module>().render("'])(
     );
     const before = `${HEAD}\n${start}`;
     const dir = projectOf({ "views.d.ts": declarations, "a.ts": `${before}", {})` });
-    const service = ts.createLanguageService({
-      ...ts.sys,
-      useCaseSensitiveFileNames: () => true,
-      getScriptFileNames: () => [join(dir, "a.ts"), join(dir, "views.d.ts")],
-      getScriptVersion: () => "1",
-      getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(ts.sys.readFile(file) ?? ""),
-      getCompilationSettings: () => ({
-        strict: true,
-        types: [],
-        target: ts.ScriptTarget.ES2022,
-        module: ts.ModuleKind.Preserve,
-      }),
-      getDefaultLibFileName: ts.getDefaultLibFilePath,
-    });
+    const service = ts.createLanguageService(
+      {
+        ...ts.sys,
+        useCaseSensitiveFileNames: () => true,
+        getScriptFileNames: () => [join(dir, "a.ts"), join(dir, "views.d.ts")],
+        getScriptVersion: () => "1",
+        getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(ts.sys.readFile(file) ?? ""),
+        getCompilationSettings: () => ({
+          strict: true,
+          types: [],
+          target: ts.ScriptTarget.ES2022,
+          module: ts.ModuleKind.Preserve,
+        }),
+        getDefaultLibFileName: ts.getDefaultLibFilePath,
+      },
+      registry,
+    );
     const { entries } = service.getCompletionsAtPosition(join(dir, "a.ts"), before.length);
     expect(entries.map(({ name }) => name)).toEqual(expect.arrayContaining(["a", "post/b"]));
   },
