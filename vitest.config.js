@@ -29,6 +29,12 @@ export default defineConfig({
           name: "node",
           include: ["test/**/*.test.js"],
           exclude: ["test/**/*.browser.test.js", "test/{examples,fixtures}/**"],
+          // A worker loads Vite, Playwright and the like once, and not for each file.
+          isolate: false,
+          maxConcurrency: 2,
+          execArgv: ["--single-threaded-gc"],
+          setupFiles: ["test/support/fresh.js"],
+          server: { deps: { external: [/\/dist\//] } },
           testTimeout: 60_000,
           hookTimeout: 60_000,
           expect: { requireAssertions: true, poll: { timeout: 10_000 } },
@@ -38,6 +44,7 @@ export default defineConfig({
         optimizeDeps: { include: BROWSER_PACKAGES },
         test: {
           name: "chromium",
+          isolate: false,
           testTimeout: 120_000,
           include: ["test/**/*.browser.test.js"],
           expect: { requireAssertions: true, poll: { timeout: 5000, interval: 10 } },

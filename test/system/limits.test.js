@@ -1,11 +1,11 @@
 import { fileURLToPath } from "node:url";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { node } from "../support/node.js";
 
 const SCRIPT = fileURLToPath(new URL("small-heap.js", import.meta.url));
 const refusedBy = (limit) => new RegExp(`^limit: .{0,200}\\(limits\\.${limit}\\)`);
 
-test.each([
+test.concurrent.for([
   ["an endless body", "Mustache", refusedBy("templateBytes")],
   ["a body that inflates to 1 GiB", "Mustache", refusedBy("templateBytes")],
   ["an endless chain of partials", "Mustache", refusedBy("templates")],
@@ -29,7 +29,7 @@ test.each([
   ["2 MiB of the shortest lines", "Mustache", /^done/],
   ["2 MiB of partials on one line", "Mustache", /^done/],
   ["100,000 renders of 20,000 names", "Mustache", /^done/],
-])("under a 256 MB heap: %s, in %s", async (name, language, outcome) => {
+])("under a 256 MB heap: %s, in %s", async ([name, language, outcome], { expect }) => {
   const { stdout, stderr } = await node([
     "--max-old-space-size=256",
     "--expose-gc",
