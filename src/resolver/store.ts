@@ -46,8 +46,9 @@ export class Store {
   }
 
   /** Whether a template is cached or on its way. */
-  readonly has = (name: string): boolean =>
-    this.#requests.has(name) || this.#cache.hasTemplate(name);
+  has(name: string): boolean {
+    return this.#requests.has(name) || this.#cache.hasTemplate(name);
+  }
 
   lease(name: string, want: Want, walker: Walker): Lease {
     const template = this.#cache.template(name, want.isOptional);
@@ -99,7 +100,7 @@ export class Store {
     };
     const how = {
       isSync,
-      has: this.has,
+      has: this.has.bind(this),
       packed: packed && fresh.has(packed) ? packed : undefined,
       onDeploy: this.#cache.isOff ? undefined : onDeploy,
     };

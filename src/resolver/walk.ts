@@ -49,7 +49,7 @@ export function walk(
   }
 
   async function takeHint(source: Source, name: string): Promise<void> {
-    for (const partial of (await source.partialsOf?.(name, { has: store.has })) ?? []) {
+    for (const partial of (await source.partialsOf?.(name, { has: store.has.bind(store) })) ?? []) {
       if (!isOver) load(settings.nameOf(partial, name, ""), {});
     }
   }
