@@ -27,9 +27,11 @@ export class Cache<View> {
   readonly #max: number;
   readonly #maxAge: number;
   readonly #pinned = new Map<string, Template>();
-  // Both in order of use, oldest first.
+  /** In order of use, oldest first. */
   readonly #templates = new Map<string, Entry<Known>>();
-  readonly #views = new Map<string, Entry<View> & { names: string[] }>();
+  /** These only note their turn, as moving an entry takes longer than a small render. */
+  readonly #views = new Map<string, Entry<View> & { names: string[]; turn: number }>();
+  #turns = 0;
 
   constructor({ max = 5000, maxAge = Infinity }: CacheOptions) {
     this.#max = max;
@@ -49,7 +51,10 @@ export class Cache<View> {
   }
 
   view(name: string): View | undefined {
-    return use(this.#views, name);
+    const entry = this.#views.get(name);
+    if (!entry || hasExpired(entry)) return undefined;
+    entry.turn = this.#turns++;
+    return entry.value;
   }
 
   hasTemplate(name: string): boolean {
@@ -71,9 +76,8 @@ export class Cache<View> {
     if (this.#templates.size <= this.#max) return;
 
     // A warm view does not touch its templates, so credit them before choosing one to evict.
-    for (const { names } of this.#views.values())
-      for (const used of names) use(this.#templates, used);
-    use(this.#templates, name);
+    const views = [...this.#views.values()].sort((a, b) => a.turn - b.turn);
+    for (const used of [...views.flatMap(({ names }) => names), name]) this.#use(used);
     this.delete(this.#templates.keys().next().value);
   }
 
@@ -84,7 +88,12 @@ export class Cache<View> {
       if (this.#known(used) !== template) return;
       expires = Math.min(expires, this.#templates.get(used)?.expires ?? Infinity);
     }
-    this.#views.set(name, { value: view, expires, names: [...templates.keys()] });
+    this.#views.set(name, {
+      value: view,
+      expires,
+      names: [...templates.keys()],
+      turn: this.#turns++,
+    });
   }
 
   /** Forgets one template, or all that are not pinned. */
@@ -95,15 +104,18 @@ export class Cache<View> {
   }
 
   #known(name: string): Known | undefined {
-    return this.#pinned.get(name) ?? use(this.#templates, name);
+    return this.#pinned.get(name) ?? this.#use(name);
+  }
+
+  #use(name: string): Known | undefined {
+    const entry = this.#templates.get(name);
+    this.#templates.delete(name);
+    if (!entry || hasExpired(entry)) return undefined;
+    this.#templates.set(name, entry);
+    return entry.value;
   }
 }
 
-function use<T>(entries: Map<string, Entry<T>>, name: string): T | undefined {
-  const entry = entries.get(name);
-  if (!entry) return undefined;
-  entries.delete(name);
-  if (entry.expires !== Infinity && entry.expires <= Date.now()) return undefined;
-  entries.set(name, entry);
-  return entry.value;
+function hasExpired({ expires }: Entry<unknown>): boolean {
+  return expires !== Infinity && expires <= Date.now();
 }

@@ -57,6 +57,12 @@ test("the least recently used template goes first, counting use through a warm v
   expect(asked).toEqual(["a", "p", "b", "c", "b"]);
 });
 
+test("of two warm views, the one that was rendered last stays", async () => {
+  const { asked, render } = setUp({ a: "", b: "", c: "" }, { max: 2 });
+  for (const name of ["a", "b", "a", "c", "a", "b"]) await render(name);
+  expect(asked).toEqual(["a", "b", "c", "b"]);
+});
+
 test("a view larger than the cache renders whole", async () => {
   expect(await setUp({ a: "a{{>b}}{{>c}}", b: "b{{>c}}", c: "c" }, { max: 1 }).render("a")).toBe(
     "abcc",
