@@ -36,7 +36,7 @@ export interface Template {
   precompile?(): string;
   /**
    * Gives its HTML. `carried` is whatever the including template passed to `context.include`; two
-   * templates of one language may agree on it to hand over more, such as the text to go on from.
+   * templates of one language may agree on it to hand over more, such as the scopes and the indentation.
    */
   render(data: unknown, context: RenderContext, carried?: unknown): string;
 }
@@ -82,4 +82,23 @@ export interface RenderContext {
   include(name: string, data: unknown, carried?: unknown): string;
   /** Whether a partial exists. One that is still to be loaded counts as existing. */
   has(name: string): boolean;
+}
+
+/** The resolver's context, for a language of ours that repeats a template without going through `include`. */
+export interface Repeater {
+  /** That of the template which has included it. */
+  readonly parent: Repeater | undefined;
+  /** Counts one more include against the limit. */
+  count(): void;
+  /** The error with the template's chain. */
+  blame(error: unknown): unknown;
+}
+
+/** Gives the context as such, if it is the resolver's and has called `render` itself. */
+export function repeaterOf(
+  context: RenderContext,
+  render: Template["render"],
+): Repeater | undefined {
+  const linked = context.link?.template as Template | undefined;
+  return linked?.render === render ? (context as RenderContext & Repeater) : undefined;
 }

@@ -10,7 +10,7 @@ import {
 import type { Holes } from "../core/late.js";
 import { type Limits, limitError } from "../core/limits.js";
 import { compact } from "../core/strings.js";
-import type { RenderContext } from "../core/template.js";
+import type { RenderContext, Repeater } from "../core/template.js";
 import { needOf } from "../core/uses.js";
 import { chainOf, type Link, nameOf, type ResolverSettings } from "./graph.js";
 import type { HoleTable } from "./holes.js";
@@ -26,7 +26,7 @@ const HOLE_COST = 50;
 /** One way through a view, from top to bottom and into its holes. */
 export interface Pass {
   settings: ResolverSettings;
-  find(name: string): Found;
+  finder: { find(name: string): Found };
   globals: object | undefined;
   includes: number;
   /** There is none if the render is synchronous. */
@@ -51,7 +51,7 @@ export function renderPass(root: Link, data: unknown, pass: Pass): string {
 }
 
 /** One inclusion of one template. It enforces the limits, and gives errors their chain. */
-class Inclusion implements RenderContext, Holes {
+class Inclusion implements RenderContext, Holes, Repeater {
   readonly depth: number;
   readonly limits: Limits;
   readonly link: Link;
@@ -105,7 +105,7 @@ class Inclusion implements RenderContext, Holes {
     const { waiter } = this.#pass;
     if (!waiter?.hasHolesIn(html)) return undefined;
     const reading = waiter.holes.read(html, write);
-    reading.catch((error) => waiter.holes.stop(this.#blame(error)));
+    reading.catch((error) => waiter.holes.stop(this.blame(error)));
     return reading;
   }
 
@@ -124,12 +124,21 @@ class Inclusion implements RenderContext, Holes {
     this.#pass.waiter?.heed(value);
   }
 
+  count(): void {
+    if (this.#pass.includes++ > this.limits.includes)
+      throw limitError("includes", this.limits.includes);
+  }
+
+  blame(error: unknown, place?: Place): ViewError {
+    const isBlamed = error instanceof ViewError && error.view !== undefined;
+    return isBlamed ? error : renderFailure(error, { chain: chainOf(this), ...place });
+  }
+
   render(data: unknown, carried?: unknown): string {
     const { limits } = this;
-    const before = this.#pass.includes++;
     try {
       if (this.depth > limits.depth) throw this.#tooDeep();
-      if (before > limits.includes) throw limitError("includes", limits.includes);
+      this.count();
       const html = this.link.template.render(data, this, carried);
       if (html.length > limits.outputLength) throw limitError("outputLength", limits.outputLength);
       // Millions of small pieces would fill the heap long before the length is over its limit.
@@ -137,7 +146,7 @@ class Inclusion implements RenderContext, Holes {
         ? compact(html)
         : html;
     } catch (error) {
-      throw this.#blame(error);
+      throw this.blame(error);
     }
   }
 
@@ -149,7 +158,7 @@ class Inclusion implements RenderContext, Holes {
     return (pass.waiter as Waiter).holes.leave(
       promise,
       (value) => (pass.isDropped ? "" : render(value)),
-      (error, isRejection) => this.#blame(isRejection ? this.#rejection(error) : error, place?.()),
+      (error, isRejection) => this.blame(isRejection ? this.#rejection(error) : error, place?.()),
     );
   }
 
@@ -162,10 +171,10 @@ class Inclusion implements RenderContext, Holes {
 
   /** Gives `null` for a partial that may be missing, and is. */
   #find(written: string, { isOptional = false } = {}): Link | Promise<void> | null {
-    const { settings, find } = this.#pass;
+    const { settings, finder } = this.#pass;
     const { partials, template } = this.link;
     const known = partials.get(written);
-    const found = known ?? find(nameOf(settings, written, this));
+    const found = known ?? finder.find(nameOf(settings, written, this));
     if (!(found instanceof ViewError)) return found;
 
     const chain = known ? [nameOf(settings, written, this)] : found.chain;
@@ -196,10 +205,5 @@ class Inclusion implements RenderContext, Holes {
       }
     }
     return tooDeep();
-  }
-
-  #blame(error: unknown, place?: Place): ViewError {
-    const isBlamed = error instanceof ViewError && error.view !== undefined;
-    return isBlamed ? error : renderFailure(error, { chain: chainOf(this), ...place });
   }
 }

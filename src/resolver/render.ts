@@ -45,7 +45,7 @@ export class Render implements Waiter {
     const { loader } = view;
     const pass: Pass = {
       settings: loader,
-      find: (name) => this.#find(name),
+      finder: this,
       globals: layered(loader.globals, globals),
       includes: 0,
       waiter: this,
@@ -131,7 +131,7 @@ export class Render implements Waiter {
     return !!this.#found && loader.deploys() !== deploys && this.#repeats < MAX_REPEATS;
   }
 
-  #find(name: string): Found {
+  find(name: string): Found {
     const { loader, name: own, dependencies } = this.#view;
     this.#found ??= new Map();
     this.#names ??= new Set([own, ...dependencies]);

@@ -44,15 +44,17 @@ export class LinkedView implements View, Linked {
   render(data?: unknown, options?: ViewRenderOptions): string {
     const { loader } = this;
     const globals = layered(loader.globals, options?.globals);
-    const find = (name: string): Found =>
-      loader.deploys() === this.deploys ? findSync(loader, name) : outdated();
     try {
-      return renderPass(this.root, data, { settings: loader, find, globals, includes: 0 });
+      return renderPass(this.root, data, { settings: loader, finder: this, globals, includes: 0 });
     } catch (error) {
       heed(data);
       heed(globals);
       throw error;
     }
+  }
+
+  find(name: string): Found {
+    return this.loader.deploys() === this.deploys ? findSync(this.loader, name) : outdated();
   }
 
   async renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string> {

@@ -1,5 +1,5 @@
 import Mustache from "mustache";
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { mustache } from "../../src/index.js";
 import { engineOf } from "../support/views.js";
 
@@ -174,6 +174,58 @@ test("a partial returns its own HTML, so a wrapper around its render can change 
   expect(await engine.renderToString("a", { long, y: "!" })).toBe(
     `<a>${long}1<b>${long}2!</b>3</a>`,
   );
+});
+
+describe("a partial in a loop", () => {
+  const templates = { a: "{{#rows}}-{{> b}}{{/rows}}", b: "{{.}}" };
+  const rows = [1, 2, 3];
+
+  /** A provider that changes the `render` of one template. */
+  function wrapping(only, wrap) {
+    const compile = (text, name) => {
+      const template = mustache().compile(text, name);
+      return name === only ? { ...template, render: wrap(template.render) } : template;
+    };
+    return { provider: { compile } };
+  }
+
+  test("passes its wrapper each time", () => {
+    const options = wrapping(
+      "b",
+      (render) =>
+        (...args) =>
+          `[${render(...args)}]`,
+    );
+    expect(engineOf(templates, options).renderSync("a", { rows }).html).toBe("-[1]-[2]-[3]");
+  });
+
+  test("passes an `include` that its includer was given each time", () => {
+    const options = wrapping("a", (render) => (data, context) => {
+      const include = (...args) => `[${context.include(...args)}]`;
+      return render(data, { ...context, include });
+    });
+    expect(engineOf(templates, options).renderSync("a", { rows }).html).toBe("-[1]-[2]-[3]");
+  });
+
+  test("may be of another language, and hand what it was carried on to Mustache", () => {
+    const render = (data, context, carried) => `[${context.include("c", data, carried)}]`;
+    const engine = engineOf({ ...templates, b: { partials: ["c"], render }, c: "{{.}}" });
+    expect(engine.renderSync("a", { rows }).html).toBe("-[1]-[2]-[3]");
+  });
+
+  test("counts each time against the limit", () => {
+    const render = (includes) =>
+      engineOf(templates, { limits: { includes } }).renderSync("a", { rows }).html;
+    expect(render(3)).toBe("-1-2-3");
+    expect(() => render(2)).toThrow(expect.objectContaining({ code: "limit", chain: ["a", "b"] }));
+  });
+
+  test("is named with its place if a later item fails", () => {
+    const fail = () => JSON.parse("!");
+    expect(() => engineOf(templates).renderSync("a", { rows: [1, fail] })).toThrow(
+      expect.objectContaining({ code: "render-failed", chain: ["a", "b"], line: 1, column: 1 }),
+    );
+  });
 });
 
 test("with positions, an item knows its place in the innermost list", async () => {

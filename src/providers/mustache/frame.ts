@@ -1,5 +1,5 @@
 import type { Site, Sites } from "../../core/flow.js";
-import type { RenderContext } from "../../core/template.js";
+import type { RenderContext, Repeater } from "../../core/template.js";
 import type { Scope } from "./lookup.js";
 import type { Output } from "./output.js";
 import type { Program, Step } from "./steps.js";
@@ -15,6 +15,8 @@ export interface Settings {
   escape: ((value: unknown) => string) | undefined;
   /** Where a view starts, if values are escaped by context. */
   top: Site | undefined;
+  /** Whether it has neither of those two. */
+  isPlain: boolean;
   parsesLambdas: boolean;
   /** The scope around an item of a list, if that has more than the list's own. */
   aroundItem: ((index: number, length: number, outer: Scope) => Scope) | undefined;
@@ -29,20 +31,21 @@ export interface Inheritance {
 /** What a frame takes over from the template in whose name it renders. */
 export interface Origin {
   context: RenderContext;
+  /** There is none if a wrapper stands around the template, as that must see each render. */
+  repeater: Repeater | undefined;
   settings: Settings;
   inheritance: Inheritance | undefined;
 }
 
 /** One template at one place in a render. A tag in a loop uses the same frame for every item. */
 export class Frame implements Origin {
-  /** An includer makes the frame, and the partial then puts its own in these two. */
+  /** An includer makes the frame, and the partial then puts its own in these three. */
   context: RenderContext;
+  repeater: Repeater | undefined;
   settings: Settings;
   inheritance: Inheritance | undefined;
   /** That of the tag which includes it. */
   scope: Scope | undefined = undefined;
-  /** Its includer's text so far, until the partial takes it. */
-  before = "";
   readonly output: Output;
   indent = "";
   indentsFirstLine = false;
@@ -54,9 +57,10 @@ export class Frame implements Origin {
   sites: Sites | undefined = undefined;
   #inner: Frame[] | undefined;
 
-  constructor({ context, settings, inheritance }: Origin, output: Output, site?: Site) {
+  constructor({ context, repeater, settings, inheritance }: Origin, output: Output, site?: Site) {
     this.site = site;
     this.context = context;
+    this.repeater = repeater;
     this.settings = settings;
     this.inheritance = inheritance;
     this.output = output;

@@ -1,13 +1,13 @@
 import { escapeHtml } from "../../core/escape.js";
 import type { ContextEscaping } from "../../core/flow.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
-import type { Provider, Template } from "../../core/template.js";
+import { type Provider, repeaterOf, type Template } from "../../core/template.js";
 import { naming } from "../../core/uses.js";
 import { Frame, type Settings } from "./frame.js";
 import { innerScope, rootScope } from "./lookup.js";
 import { Output } from "./output.js";
 import { parse } from "./parse.js";
-import { render, renderOn } from "./render.js";
+import { render } from "./render.js";
 import { compile, type Inspector } from "./steps.js";
 
 export interface RenderingOptions {
@@ -47,6 +47,7 @@ export function mustacheWith(
     delimiters,
     escape: typeof escaping === "function" ? escaping : escaping === false ? String : undefined,
     top: typeof escaping === "object" ? escaping?.top(escapeHtml) : undefined,
+    isPlain: !escaping && escaping !== false,
     parsesLambdas: options.lambdas === "spec",
     aroundItem,
   };
@@ -56,17 +57,17 @@ export function mustacheWith(
       const inspect = inspector ?? (globalThis as { [INSPECTOR]?: Inspector })[INSPECTOR];
       const { program, uses } = compile(text, delimiters, limits.depth, inspect?.(text, name));
       const own: Template["render"] = (data, context, carried) => {
+        const repeater = repeaterOf(context, own);
         if (!(carried instanceof Frame && carried.scope)) {
-          const origin = { context, settings, inheritance: undefined };
+          const origin = { context, repeater, settings, inheritance: undefined };
           const frame = new Frame(origin, new Output(context, false));
           return render(program, rootScope(data, context.globals), frame);
         }
         const { scope } = carried;
         carried.context = context;
+        carried.repeater = repeater;
         carried.settings = settings;
-        // One chain of pieces joins faster than a tree of them. A wrapper must get the partial alone.
-        if ((context.link?.template as Template | undefined)?.render === own)
-          return renderOn(program, scope, carried);
+        // A wrapper may have changed the data.
         return render(
           program,
           Object.is(data, scope.data) ? scope : innerScope(data, scope),

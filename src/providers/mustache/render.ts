@@ -19,17 +19,8 @@ export function render(program: Program, scope: Scope, frame: Frame): string {
   return frame.output.end(outer, run(program.steps, scope, frame, ""));
 }
 
-/** The same for a partial, but that its HTML begins with the `before` of its frame, which it takes. */
-export function renderOn(program: Program, scope: Scope, frame: Frame): string {
-  if (frame.program !== program) frame.load(program);
-  const { before } = frame;
-  frame.before = "";
-  return run(program.steps, scope, frame, before);
-}
-
 function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
-  const { texts, sites } = frame;
-  const isPlain = sites === undefined && frame.settings.escape === undefined;
+  const { texts } = frame;
   let i = 0;
   try {
     for (; i < steps.length; i++) {
@@ -42,24 +33,26 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
 
       const { kind } = step;
       if (kind === "text") continue;
-      if (kind === "include") {
+      // The first two have shortcuts for their most common values. `tag` has the rules.
+      if (kind === "escaped") {
+        const value = lookUp(step.path, scope);
+        if (typeof value !== "string" && typeof value !== "number")
+          html = tag(step, value, scope, frame, html);
+        else if (!frame.settings.isPlain)
+          html += escaped(step, value, frame, frame.sites?.[step.index]);
+        else html += typeof value === "string" ? escapeHtml(value) : `${value}`;
+      } else if (kind === "section") {
+        const value = guardAt(step, scope, frame) ?? lookUp(step.path, scope);
+        if (step.check !== undefined) html = tag(step, value, scope, frame, html);
+        else if (value === true) html = run(step.body, scope, frame, html);
+        else if (Array.isArray(value)) html = list(step, value, scope, frame, html);
+        else if (value !== false) html = tag(step, value, scope, frame, html);
+      } else if (kind === "include") {
         html = include(step, step.name, scope, frame, html);
       } else if (kind === "block") {
         html = block(step, scope, frame, html);
       } else {
-        const guard = kind === "section" ? guardAt(step, scope, frame) : undefined;
-        const value = guard ?? lookUp(step.path, scope);
-        // Shortcuts for the most common cases. `tag` has the rules.
-        if (kind === "escaped" && (typeof value === "string" || typeof value === "number")) {
-          if (isPlain) html += typeof value === "string" ? escapeHtml(value) : value;
-          else html += escaped(step, value, frame, sites?.[step.index]);
-        } else if (kind === "section" && step.check === undefined && Array.isArray(value)) {
-          html = list(step, value, scope, frame, html);
-        } else if (kind === "section" && step.check === undefined && typeof value === "boolean") {
-          if (value) html = run(step.body, scope, frame, html);
-        } else {
-          html = tag(step, value, scope, frame, html);
-        }
+        html = tag(step, lookUp(step.path, scope), scope, frame, html);
       }
     }
   } catch (error) {
@@ -135,9 +128,9 @@ function section(step: Step, value: unknown, scope: Scope, frame: Frame, html: s
 }
 
 function list(step: Step, items: unknown[], scope: Scope, frame: Frame, html: string): string {
-  const { aroundItem } = frame.settings;
   for (let i = 0, { length } = items; i < length; i++) {
     const item = items[i];
+    const { aroundItem } = frame.settings;
     const outer = aroundItem === undefined ? scope : aroundItem(i, length, scope);
     if (isPromise(item)) html += itemLater(step, item, outer, frame);
     else html = run(step.body, innerScope(item, outer), frame, html);
@@ -161,13 +154,18 @@ function lambda(step: Step, value: Lambda, scope: Scope, frame: Frame): string {
 
 function include(step: Step, name: string, scope: Scope, frame: Frame, html: string): string {
   const inner = frame.inner(step);
-  inner.scope = scope;
-  inner.before = html;
-  const partial = frame.context.include(name, scope.data, inner);
-  const { before } = inner;
-  // A partial that renders later, in a hole, must not find it.
-  inner.before = "";
-  return before + partial;
+  const { program, repeater } = inner;
+  if (program === undefined || repeater === undefined || repeater.parent !== frame.repeater) {
+    inner.scope = scope;
+    return html + frame.context.include(name, scope.data, inner);
+  }
+  // From its second time on, a partial's steps run as if they stood in the tag's place.
+  try {
+    repeater.count();
+    return run(program.steps, scope, inner, html);
+  } catch (error) {
+    throw repeater.blame(error);
+  }
 }
 
 function block(step: Step, scope: Scope, frame: Frame, html: string): string {
