@@ -1,16 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
+import { warnOnce } from "../core/warnings.js";
 
 export const CONFIG_FILES = ["js", "mjs", "cjs", "ts", "mts", "cts"].map(
   (end) => `viewhound.config.${end}`,
 );
-
-/** A server may be made many times from one configuration. */
-const warned = new Set<string>();
-
-export function warnOnce(warning: string): void {
-  if (!warned.has(warning)) console.warn(`viewhound: ${warning}`);
-  warned.add(warning);
-}
 
 /** The command reads the project's file and a server does not, so a guard in it may hold for one alone. */
 export function warnOfUnread(guard: "byContext" | "serverOnly", caller: string): void {

@@ -1,5 +1,7 @@
 // Runs in the page, in development alone, and says what production has no bytes for.
+
 import type { ViewError } from "../core/errors.js";
+import { warnOnce } from "../core/warnings.js";
 import { actionOf } from "../modules/actions/action.js";
 import type { Application } from "../modules/application.js";
 import { within, wordsOf } from "../modules/attributes.js";
@@ -11,18 +13,11 @@ import { eventHints, faultHints, startHints } from "./module-hints.js";
 /** The path at which Vite's server tells why a name is missing. */
 export const HINT_PATH = "@viewhound/hint";
 
-const said = new Set<string>();
-
-function warn(message: string, key = message): void {
-  if (!said.has(key)) console.warn(`viewhound: ${message}`);
-  said.add(key);
-}
-
 /** What the strict mode would fail on, once for each place. The returned function ends it. */
 export function adviseOnData(extension: string): () => void {
   return inspectAll(({ view, line, column, reason }) => {
     const place = `${view}${extension}:${line}:${column}`;
-    warn(`${place}: ${reason}`, place);
+    warnOnce(`${place}: ${reason}`, place);
   });
 }
 
@@ -45,7 +40,7 @@ export function adviseOnNames({ prototype }: typeof ViewResolver, base: URL, pre
       const cause = error?.code === "not-found" && (await causeOf(error).catch(() => ""));
       if (cause) {
         error.message += cause;
-        warn(error.message);
+        warnOnce(error.message);
       }
       throw error;
     });
@@ -57,7 +52,7 @@ export function adviseOnAttributes({ prototype }: typeof Application): void {
   const { start } = prototype;
   const advised = new WeakSet<Application>();
   const tell = (hints: string[]): void => {
-    for (const hint of hints) warn(hint);
+    for (const hint of hints) warnOnce(hint);
   };
 
   prototype.start = function (root = document) {

@@ -2,6 +2,7 @@ import { positionOf, quote, ViewError } from "../../core/errors.js";
 import { isPromise } from "../../core/late.js";
 import { isThenable } from "../../core/promises.js";
 import { suggester } from "../../core/suggest.js";
+import { warnOnce } from "../../core/warnings.js";
 import { guardOf, isGlobal, isNamedGuard } from "./helpers.js";
 import { arrived, isBuiltIn, lookUp, type Path, rootScope, type Scope } from "./lookup.js";
 import type { TagTree } from "./parse.js";
@@ -18,13 +19,9 @@ export interface Finding {
   isDoubt: boolean;
 }
 
-const warned = new Set<string>();
-
 export function refuse({ view, reason, line, column, isDoubt }: Finding): void {
   if (!isDoubt) throw new ViewError("render-failed", reason, { line, column });
-  const warning = `viewhound: ${view}:${line}:${column}: ${reason}`;
-  if (!warned.has(warning)) console.warn(warning);
-  warned.add(warning);
+  warnOnce(`${view}:${line}:${column}: ${reason}`);
 }
 
 /**
