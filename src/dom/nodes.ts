@@ -21,7 +21,7 @@ export function descendantsOf(root: Node): Node[] {
 export function matchesIn<Found extends Element>(node: Node, selector: string): Found[] {
   const element = native(node as Element);
   const below = element.querySelectorAll?.(selector) ?? [];
-  return [...(element.matches?.(selector) ? [node] : []), ...below] as Found[];
+  return (element.matches?.(selector) ? [node, ...below] : [...below]) as Found[];
 }
 
 /** The child of `parent` that is the node, or has it inside. */

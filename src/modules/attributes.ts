@@ -40,13 +40,6 @@ export function kindOf(value: unknown): string {
   return Array.isArray(value) ? "array" : value === null ? "null" : typeof value;
 }
 
-/** The node itself and its descendants, as far as they match. */
-export function within(node: Node, selector: string): Element[] {
-  const element = native(node as Element);
-  const below = element.querySelectorAll?.(selector) ?? [];
-  return element.matches?.(selector) ? [node as Element, ...below] : [...below];
-}
-
 /** A node and all above it, through shadow roots. */
 export function ancestry(node: Node): Element[] {
   const path: Node[] = [];

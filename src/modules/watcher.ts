@@ -1,7 +1,8 @@
 import { native } from "../core/elements.js";
+import { matchesIn } from "../dom/nodes.js";
 import type { RenderedDetail } from "../engine/options.js";
 import { Actions } from "./actions/actions.js";
-import { MODULES, within, wordsOf } from "./attributes.js";
+import { MODULES, wordsOf } from "./attributes.js";
 import type { Page } from "./life/page.js";
 import type { RecursionGuard } from "./life/recursion-guard.js";
 import { Roots } from "./life/roots.js";
@@ -36,7 +37,7 @@ export class Watcher {
     this.flush();
     if (!this.#roots.covers(node)) this.#addRoot(node);
     this.#actions.scan(node);
-    this.#page.add(within(node, MODULES).map((element) => [element, undefined]));
+    this.#page.add(matchesIn(node, MODULES).map((element) => [element, undefined]));
     this.settle();
   }
 
@@ -66,7 +67,7 @@ export class Watcher {
       if (isSweep) for (const { element } of this.#page.mountsIn()) touched.set(element, writer);
       if (type === "attributes") continue;
       for (const node of isSweep ? added : [...removedNodes, ...added]) {
-        for (const element of within(node, MODULES)) touched.set(element, writer);
+        for (const element of matchesIn(node, MODULES)) touched.set(element, writer);
       }
     }
     for (const root of records.length > 0 ? this.#roots.moved() : []) {

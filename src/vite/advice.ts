@@ -2,9 +2,10 @@
 
 import type { ViewError } from "../core/errors.js";
 import { warnOnce } from "../core/warnings.js";
+import { matchesIn } from "../dom/nodes.js";
 import { actionOf } from "../modules/actions/action.js";
 import type { Application } from "../modules/application.js";
-import { within, wordsOf } from "../modules/attributes.js";
+import { wordsOf } from "../modules/attributes.js";
 import type { ModuleError } from "../modules/errors.js";
 import { inspectAll } from "../providers/mustache/strict.js";
 import type { ViewResolver } from "../resolver/view-resolver.js";
@@ -65,7 +66,7 @@ export function adviseOnAttributes({ prototype }: typeof Application): void {
     }
     const look = (): void => {
       tell(singulars(this, root));
-      tell(within(root, '[data-actions*="->"]').flatMap(eventHints));
+      tell(matchesIn(root, '[data-actions*="->"]').flatMap(eventHints));
     };
     return start.call(this, root).then(() => {
       new MutationObserver(look).observe(root, { subtree: true, childList: true });
@@ -84,7 +85,7 @@ function singulars(app: Application, root: ParentNode): string[] {
     },
   };
   return Object.entries(moduleOf).flatMap(([attribute, nameIn]) =>
-    within(root, `[${attribute}]:not([${attribute}s])`).flatMap((element) => {
+    matchesIn(root, `[${attribute}]:not([${attribute}s])`).flatMap((element) => {
       const word = wordsOf(element, attribute).find((one) => app.has(nameIn(one)));
       return word ? `${attribute}="${word}" does nothing. The attribute is ${attribute}s.` : [];
     }),

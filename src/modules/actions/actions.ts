@@ -1,5 +1,6 @@
 import { native } from "../../core/elements.js";
-import { ancestry, within, wordsOf } from "../attributes.js";
+import { matchesIn } from "../../dom/nodes.js";
+import { ancestry, wordsOf } from "../attributes.js";
 import type { ModuleError } from "../errors.js";
 import type { Page } from "../life/page.js";
 import type { Roots } from "../life/roots.js";
@@ -41,7 +42,7 @@ export class Actions {
   scan(node: Node): void {
     // The rows of a list repeat their actions, and most say nothing new the second time.
     const settled = new Set<string | null>();
-    for (const element of within(node, "[data-actions]")) {
+    for (const element of matchesIn(node, "[data-actions]")) {
       const text = native(element).getAttribute("data-actions");
       if (settled.has(text)) continue;
       settled.add(text);

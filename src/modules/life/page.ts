@@ -1,6 +1,7 @@
 import { native } from "../../core/elements.js";
 import { ownClasses, waits } from "../../dom/marks.js";
-import { MODULES, ownerOf, within, wordsOf } from "../attributes.js";
+import { matchesIn } from "../../dom/nodes.js";
+import { MODULES, ownerOf, wordsOf } from "../attributes.js";
 import { Mount } from "./mount.js";
 import { RecursionGuard } from "./recursion-guard.js";
 import type { SharedState } from "./shared-state.js";
@@ -34,7 +35,7 @@ export class Page {
       this.size < 50 &&
       ![...all].some((element) => element !== node && native(node).contains(element));
     if (isBare) return [...this.mountsOn(node as Element)];
-    const elements = node ? within(node, MODULES) : [...all];
+    const elements = node ? matchesIn(node, MODULES) : [...all];
     return elements.flatMap((element) => this.mountsOn(element));
   }
 
@@ -93,7 +94,7 @@ export class Page {
     const marks = ["module", "loading", ...(this.#shared.nameClass ? [name] : [])];
     if (!marks.every((mark) => classList.contains(mark))) return;
     classList.remove("loading");
-    for (const busy of within(element, "[aria-busy=true]"))
+    for (const busy of matchesIn(element, "[aria-busy=true]"))
       if (!waits.has(busy)) native(busy).removeAttribute("aria-busy");
   }
 
