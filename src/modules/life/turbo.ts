@@ -1,5 +1,7 @@
 // Turbo's morph makes the page equal to the server's HTML, which lacks what modules have rendered.
+
 import { native } from "../../core/elements.js";
+import { updateAttributes } from "../../dom/write/attributes.js";
 import { lastWrites } from "../../dom/writes.js";
 
 /** For each element that a module has rendered into: what the server had put there. */
@@ -24,13 +26,7 @@ export function keepRendered(event: CustomEvent<{ newElement?: Element }>): void
   if (original && original === contentOf(newElement)) {
     // Turbo can only skip an element whole, so its attributes are left to us.
     event.preventDefault();
-    const [live, next] = [native(element), native(newElement)];
-    for (const name of live.getAttributeNames())
-      if (!next.hasAttribute(name)) live.removeAttribute(name);
-    // As nodes, because `setAttribute` refuses names such as @click.
-    for (const attribute of next.attributes)
-      if (live.getAttribute(attribute.name) !== attribute.value)
-        live.setAttributeNode(attribute.cloneNode() as Attr);
+    updateAttributes(element, element, newElement);
   } else {
     if (original) originals.set(element, contentOf(newElement));
     if (lastWrites.has(element)) lastWrites.set(element, null);
