@@ -1,7 +1,8 @@
 import { native } from "../core/elements.js";
 import { report } from "../core/errors.js";
+import { ignore, settle } from "../core/promises.js";
 import type { RenderingEngine } from "../engine/rendering-engine.js";
-import { attempt, ModuleError } from "./errors.js";
+import { ModuleError } from "./errors.js";
 import type { Mount } from "./life/mount.js";
 import { Page } from "./life/page.js";
 import { type Decorator, type LazyModule, Registry } from "./life/registry.js";
@@ -66,7 +67,7 @@ export class Application {
       services: serviceContext(options.services ?? {}, options.config ?? {}),
       writers: new WeakMap(),
       report: (error, topic) => {
-        attempt(() => onError(error, error.element), report);
+        settle(() => onError(error, error.element), ignore, report);
         // A failing listener for errors would otherwise hear of its own failure, for ever.
         if (!topic?.startsWith("error.")) this.publish(`error.${error.code}`, error);
       },

@@ -1,5 +1,4 @@
 import { messageOf, quote } from "../core/errors.js";
-import { isThenable } from "../core/promises.js";
 
 /** What a module was doing when it failed. The application publishes it as `error.<code>`. */
 export type ModuleErrorCode =
@@ -27,15 +26,5 @@ export class ModuleError extends Error {
     this.code = code;
     this.module = module;
     this.element = element;
-  }
-}
-
-/** Calls `work`, and hands `report` whatever it throws or rejects with. */
-export function attempt(work: () => unknown, report: (error: unknown) => void): void {
-  try {
-    const result = work();
-    if (isThenable(result)) result.then(undefined, report);
-  } catch (error) {
-    report(error);
   }
 }

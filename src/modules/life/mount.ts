@@ -1,6 +1,6 @@
-import { ignore, isThenable } from "../../core/promises.js";
+import { ignore, isThenable, settle } from "../../core/promises.js";
 import { wordsOf } from "../attributes.js";
-import { attempt, type ModuleErrorCode } from "../errors.js";
+import type { ModuleErrorCode } from "../errors.js";
 import type { Module, ModuleClass } from "../module.js";
 import { choices } from "../sharing/services.js";
 import { type Methods, methodsOf } from "./methods.js";
@@ -109,12 +109,8 @@ export class Mount {
         this.#begun = this.#begun.filter((other) => other !== instance);
         this.#fail("start", error);
       };
-      try {
-        const result = instance.start();
-        if (isThenable(result)) pending.push(result.then(ignore, fail));
-      } catch (error) {
-        fail(error);
-      }
+      const starting = settle(() => instance.start(), ignore, fail);
+      if (isThenable(starting)) pending.push(starting);
     }
     const started = (): void => {
       if (this.isOver) return;
@@ -148,7 +144,7 @@ export class Mount {
 
   /** Runs the module's own code, whose faults go to `onError`. */
   call(code: ModuleErrorCode, work: () => unknown): void {
-    attempt(work, (error) => this.sandbox.report(code, error));
+    settle(work, ignore, (error) => this.sandbox.report(code, error));
   }
 
   #load(): void {

@@ -1,4 +1,4 @@
-import { attempt } from "../errors.js";
+import { ignore, settle } from "../../core/promises.js";
 
 /** Hears a message. `topic` is the one it was published on, without wildcards. */
 export type Listener<Data = unknown> = (data: Data, topic: string) => unknown;
@@ -39,8 +39,9 @@ export class Messages {
       .sort((a, b) => a.order - b.order)) {
       // An earlier listener may have unsubscribed this one.
       if (!groups.some((peers) => peers.has(subscription))) continue;
-      attempt(
+      settle(
         () => subscription.listener(data as never, topic),
+        ignore,
         (error) => subscription.report(error, topic),
       );
     }
