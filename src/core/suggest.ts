@@ -37,3 +37,10 @@ function nearest(name: string, names: readonly string[]): string | undefined {
   const base = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
   return best ?? names.find((other) => base(other) === base(name));
 }
+
+/** The names of an object's own members, and of those of its classes. */
+export function membersOf(holder: object): string[] {
+  const inherited = Object.getPrototypeOf(holder);
+  const own = Object.getOwnPropertyNames(holder);
+  return inherited && inherited !== Object.prototype ? [...own, ...membersOf(inherited)] : own;
+}

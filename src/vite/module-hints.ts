@@ -1,13 +1,13 @@
 // "Did you mean" for the names that markup gives to modules. It runs in the page, in development.
 import { native } from "../core/elements.js";
 import { quote } from "../core/errors.js";
-import { suggester } from "../core/suggest.js";
+import { membersOf, suggester } from "../core/suggest.js";
 import { actionOf, parseAction } from "../modules/actions/action.js";
 import type { Application } from "../modules/application.js";
 import { ancestry, jsonOf, prefixed, wordsOf } from "../modules/attributes.js";
 import type { ModuleError } from "../modules/errors.js";
 import { isReserved } from "../modules/life/methods.js";
-import { staticsOf } from "../modules/life/registry.js";
+import { staticsOf, withBehaviors } from "../modules/life/registry.js";
 import type { Module, ModuleClass } from "../modules/module.js";
 
 /** For a fault that a misspelt name explains. */
@@ -87,16 +87,6 @@ function hint(problem: string, name: string, names: string[]): string[] {
   return meant ? [problem + meant] : [];
 }
 
-/** A module's class, and those of its behaviors. */
 function classesOf(instance: Module | undefined): ModuleClass[] {
-  const classes = new Set(instance && [instance.constructor as ModuleClass]);
-  for (const Class of classes)
-    for (const Behavior of staticsOf(Class, "behaviors").flat()) classes.add(Behavior);
-  return [...classes];
-}
-
-function membersOf(prototype: object | null): string[] {
-  return prototype
-    ? [...Object.getOwnPropertyNames(prototype), ...membersOf(Object.getPrototypeOf(prototype))]
-    : [];
+  return instance ? withBehaviors(instance.constructor as ModuleClass) : [];
 }

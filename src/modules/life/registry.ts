@@ -49,11 +49,15 @@ export class Registry {
         throw new Error(`there is no decorator ${quote(name)}. ${choices(this.#decorators)}`);
       return decorate(Base as typeof Module);
     }, checked(Class));
-    const parts = new Set([decorated]);
-    for (const Part of parts)
-      for (const Behavior of staticsOf(Part, "behaviors").flat()) parts.add(Behavior);
-    return [...parts].map(checked);
+    return withBehaviors(decorated).map(checked);
   }
+}
+
+export function withBehaviors(Class: ModuleClass): ModuleClass[] {
+  const parts = new Set([Class]);
+  for (const Part of parts)
+    for (const Behavior of staticsOf(Part, "behaviors").flat()) parts.add(Behavior);
+  return [...parts];
 }
 
 /** A static member of a class and of each of its bases, bases first, so that they add up. */

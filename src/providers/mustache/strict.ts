@@ -1,7 +1,7 @@
 import { positionOf, quote, ViewError } from "../../core/errors.js";
 import { isPromise } from "../../core/late.js";
 import { isThenable } from "../../core/promises.js";
-import { suggester } from "../../core/suggest.js";
+import { membersOf, suggester } from "../../core/suggest.js";
 import { warnOnce } from "../../core/warnings.js";
 import { guardOf, isGlobal, isNamedGuard } from "./helpers.js";
 import { arrived, isBuiltIn, lookUp, type Path, rootScope, type Scope } from "./lookup.js";
@@ -126,11 +126,4 @@ function hint(key: string, passed: string, holders: object[]): string {
     return ": built-in members are not read. Work the value out in your code.";
   const names = holders.flatMap(membersOf).map((member) => passed + member);
   return `.${suggester(names)(passed + key)}`;
-}
-
-/** Its own, and those of its classes. */
-function membersOf(holder: object): string[] {
-  const inherited = Object.getPrototypeOf(holder);
-  const own = Object.getOwnPropertyNames(holder);
-  return inherited && inherited !== Object.prototype ? [...own, ...membersOf(inherited)] : own;
 }
