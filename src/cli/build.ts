@@ -1,8 +1,7 @@
 import { join, resolve } from "node:path";
 import { pathInside } from "../folder/folder.js";
 import { buildOf, MANIFEST_FILE, writeBuild } from "../tooling/build.js";
-import { describe } from "../tooling/places.js";
-import { surveyOf } from "./check.js";
+import { requireSound, surveyOf } from "./check.js";
 import { type Command, count, required, UsageError } from "./command.js";
 import { optionsOf } from "./options.js";
 
@@ -13,15 +12,12 @@ export const build: Command = {
   async run(flags) {
     const out = required(flags.out, "--out DIR");
     const survey = surveyOf(await optionsOf(flags));
-    const { views, problems } = survey;
-    if (views.folders.some(({ path }) => pathInside(path, resolve(out)) !== undefined))
+    if (survey.views.folders.some(({ path }) => pathInside(path, resolve(out)) !== undefined))
       throw new UsageError(
         "--out must be outside the views, or the next build would read this one.",
       );
 
-    for (const problem of problems) console.error(describe(problem));
-    if (problems.length > 0)
-      throw new Error(`${count(problems.length, "problem")}; nothing was written.`);
+    requireSound(survey);
     const built = buildOf(survey);
     await writeBuild(built, out);
     const { length } = Object.keys(built.manifest.templates);

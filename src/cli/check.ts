@@ -72,3 +72,10 @@ export function surveyOf(options: Config): Survey {
   for (const problem of survey.problems) problem.message = withFlags(problem.message);
   return survey;
 }
+
+/** For a command that writes files. */
+export function requireSound({ problems }: Survey): void {
+  for (const problem of problems) console.error(describe(problem));
+  if (problems.length > 0)
+    throw new Error(`${count(problems.length, "problem")}; nothing was written.`);
+}

@@ -1,8 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { writeWhole } from "../tooling/build.js";
-import { describe } from "../tooling/places.js";
 import { declarationsOf, TYPES_FILE } from "../tooling/types.js";
-import { surveyOf } from "./check.js";
+import { requireSound, surveyOf } from "./check.js";
 import { type Command, count } from "./command.js";
 import { optionsOf } from "./options.js";
 
@@ -14,10 +13,7 @@ export const types: Command = {
     const { out = TYPES_FILE } = flags;
     const options = await optionsOf(flags);
     const survey = surveyOf(options);
-    const { problems, files } = survey;
-    for (const problem of problems) console.error(describe(problem));
-    if (problems.length > 0)
-      throw new Error(`${count(problems.length, "problem")}; nothing was written.`);
+    requireSound(survey);
 
     const text = declarationsOf(survey, options, ".");
     if (flags.check) {
@@ -30,7 +26,7 @@ export const types: Command = {
     } else {
       await writeWhole(out, text);
     }
-    console.log(`${out} declares ${count(files.size, "view")}.`);
+    console.log(`${out} declares ${count(survey.files.size, "view")}.`);
     return 0;
   },
 };
