@@ -22,7 +22,7 @@ export interface Escaper {
 }
 
 /** The escaping that a way needs. Two that differ here have none in common, unless one is "text". */
-function needOf(way: Way): "text" | "code" | "literal" | "CSS" | "CSS string" {
+function demandOf(way: Way): "text" | "code" | "literal" | "CSS" | "CSS string" {
   for (const layer of way) {
     if (layer.language === "script") return layer.within ? "literal" : "code";
     if (layer.language === "style") return layer.within ? "CSS string" : "CSS";
@@ -65,7 +65,7 @@ export function escaperFor(ways: Way[]): Escaper | undefined {
   const urls = of<Url>("url");
   const names = markups.filter(isName);
   const withins = [...of<Script>("script"), ...of<Style>("style")].map(({ within }) => within);
-  const [need = "text", rival] = new Set(ways.map(needOf).filter((one) => one !== "text"));
+  const [need = "text", rival] = new Set(ways.map(demandOf).filter((one) => one !== "text"));
   // Any escaping leaves out the `>` that would end a comment.
   const live = ways.filter((way) => !isAmong("comment bogus", (way[0] as Markup).mode));
   const decoders = (live[0] ? live : ways).map(decodersOf);

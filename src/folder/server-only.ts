@@ -42,7 +42,11 @@ export class ServerOnly {
 }
 
 /** An entry as a name from the root of the views, or the absolute path of one whole folder. */
-export function entryOf(written: string, folders: readonly Folder[], extension: string): string {
+export function privateEntryOf(
+  written: string,
+  folders: readonly Folder[],
+  extension: string,
+): string {
   if (written.includes("*"))
     throw new TypeError(`"serverOnly" takes names and folders, and no pattern like "${written}".`);
   const name = respelled(written, folders, extension);

@@ -10,7 +10,7 @@ import { unwrapped } from "./configuration.js";
 import { defaultProvider } from "./default-provider.js";
 import { attempt, Folder, type Found } from "./folder.js";
 import { folderWarnings, pageWarnings } from "./option-warnings.js";
-import { entryOf, ServerOnly } from "./server-only.js";
+import { privateEntryOf, ServerOnly } from "./server-only.js";
 import { FOLDER_KEYS, respelled } from "./spelling.js";
 
 /** One folder, or several, of which the first that has a name wins. */
@@ -83,7 +83,9 @@ export class ViewFolder {
     for (const key of FOLDER_KEYS)
       if (given[key]) options[key] = respelled(`${given[key]}`, folders) ?? given[key];
     if (serverOnly)
-      options.serverOnly = [serverOnly].flat().map((entry) => entryOf(entry, folders, extension));
+      options.serverOnly = [serverOnly]
+        .flat()
+        .map((entry) => privateEntryOf(entry, folders, extension));
 
     this.#given = given;
     this.folders = folders;

@@ -96,13 +96,13 @@ export class Graph {
   }
 }
 
-interface Place {
+interface Includer {
   name: string;
-  parent: Place | undefined;
+  parent: Includer | undefined;
 }
 
 /** The name that `written` stands for in the template `from`, or at the root. */
-export function nameOf(settings: ResolverSettings, written: string, from?: Place): string {
+export function nameOf(settings: ResolverSettings, written: string, from?: Includer): string {
   try {
     return settings.nameOf(written, from?.name);
   } catch (error) {
@@ -110,7 +110,7 @@ export function nameOf(settings: ResolverSettings, written: string, from?: Place
   }
 }
 
-export function chainOf(place: Place | undefined): string[] {
+export function chainOf(place: Includer | undefined): string[] {
   const chain: string[] = [];
   for (let next = place; next; next = next.parent) chain.push(next.name);
   return chain.reverse();

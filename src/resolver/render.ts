@@ -5,7 +5,7 @@ import { abortable, type MaybePromise, settle } from "../core/promises.js";
 import type { Link } from "./graph.js";
 import { HoleTable } from "./holes.js";
 import { type Found, type Pass, renderPass, type Waiter } from "./inclusion.js";
-import { findSync, type Linked, MAX_REPEATS, outdated } from "./linked.js";
+import { findSync, MAX_REPEATS, outdatedError, type ResolvedView } from "./view-loader.js";
 
 export interface WaitOptions {
   globals?: object;
@@ -17,7 +17,7 @@ export interface WaitOptions {
 /** One render that can wait: for the promises in its data, and for the partials that those name. */
 export class Render implements Waiter {
   readonly #options: WaitOptions;
-  #view: Linked;
+  #view: ResolvedView;
   #holes: HoleTable | undefined;
   /** Held here, so that neither eviction nor a failure has a name loaded twice. */
   #found: Map<string, Found> | undefined;
@@ -26,7 +26,7 @@ export class Render implements Waiter {
   #loading: Promise<void>[] | undefined;
   #repeats = 0;
 
-  constructor(view: Linked, options: WaitOptions) {
+  constructor(view: ResolvedView, options: WaitOptions) {
     this.#view = view;
     this.#options = options;
   }
@@ -135,7 +135,7 @@ export class Render implements Waiter {
     const { loader, name: own, dependencies } = this.#view;
     this.#found ??= new Map();
     this.#names ??= new Set([own, ...dependencies]);
-    if (this.#isStale) throw outdated();
+    if (this.#isStale) throw outdatedError();
     let found = this.#found.get(name) ?? loader.cached(name)?.root;
     if (!found && loader.readsSync) found = findSync(loader, name, this.#names);
     if (!found || (found instanceof ViewError && found.code === "not-loaded"))

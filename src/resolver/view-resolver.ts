@@ -9,10 +9,10 @@ import { embedded } from "../sources/embedded.js";
 import { type HttpOptions, http } from "../sources/http.js";
 import { Cache, type CacheOptions } from "./cache.js";
 import { type Graph, nameOf } from "./graph.js";
-import { MAX_REPEATS, type ViewLoader } from "./linked.js";
 import { type LoadEvent, Loader } from "./loader.js";
 import { Store } from "./store.js";
 import { LinkedView, type View, type ViewRenderOptions } from "./view.js";
+import { MAX_REPEATS, type ViewLoader } from "./view-loader.js";
 import { type WalkOptions, walk } from "./walk.js";
 
 /** The options of `http()` go to the default sources. */

@@ -2,8 +2,8 @@ import { layered } from "../core/globals.js";
 import { heed } from "../core/late.js";
 import type { Graph, Link } from "./graph.js";
 import { type Found, renderPass } from "./inclusion.js";
-import { findSync, type Linked, outdated, type ViewLoader } from "./linked.js";
 import { Render } from "./render.js";
+import { findSync, outdatedError, type ResolvedView, type ViewLoader } from "./view-loader.js";
 
 export interface ViewRenderOptions {
   /** Values that every template sees, on top of the resolver's. */
@@ -24,7 +24,7 @@ export interface View {
   renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string>;
 }
 
-export class LinkedView implements View, Linked {
+export class LinkedView implements View, ResolvedView {
   readonly name: string;
   readonly dependencies: readonly string[];
   readonly isComplete: boolean;
@@ -54,7 +54,7 @@ export class LinkedView implements View, Linked {
   }
 
   find(name: string): Found {
-    return this.loader.deploys() === this.deploys ? findSync(this.loader, name) : outdated();
+    return this.loader.deploys() === this.deploys ? findSync(this.loader, name) : outdatedError();
   }
 
   async renderAsync(data?: unknown, options?: ViewRenderOptions): Promise<string> {

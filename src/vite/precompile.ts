@@ -16,7 +16,7 @@ export function precompiledModules(
 ): [expression: string, code: Map<string, () => string>] {
   const templates = publicTemplates(survey);
   const bundles = bundlesOf(survey);
-  const codeOf = (name: string): string => entryOf(name, templates.get(name) as Checked);
+  const codeOf = (name: string): string => precompiledOf(name, templates.get(name) as Checked);
   const partials = new Map<string, string>();
   let copied = 0;
   for (const name of [...bundles.values()].flatMap((names) => names.slice(1))) {
@@ -72,7 +72,7 @@ export function servedModule(survey: Survey, view: string): string {
   const names = templates.has(view)
     ? bundleOf(view, libraryOf(templates), survey.views.limits)
     : [];
-  return moduleOf(names.map((name) => entryOf(name, templates.get(name) as Checked)));
+  return moduleOf(names.map((name) => precompiledOf(name, templates.get(name) as Checked)));
 }
 
 function moduleOf(entries: string[]): string {
@@ -80,7 +80,7 @@ function moduleOf(entries: string[]): string {
 }
 
 /** A template as an expression of the type `Precompiled`. */
-function entryOf(name: string, { template, file }: Checked): string {
+function precompiledOf(name: string, { template, file }: Checked): string {
   if (!template.precompile)
     throw new Error(`"precompile" is for Handlebars, and ${file} is not read as that.`);
   return `[${literal(name)}, ${literal(factsOf(template))}, ${template.precompile()}]`;

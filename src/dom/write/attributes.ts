@@ -37,8 +37,8 @@ function setAttribute(element: Element, model: Element, name: string, value: str
 
 /** The view's classes, with those that others added, and without those that they took away. */
 function mergeClasses(node: Element, was: string | null, value: string | null): string | null {
-  const [old, next] = [wordsOf(was), wordsOf(value)];
-  const current = wordsOf(native(node).getAttribute("class"));
+  const [old, next] = [classesIn(was), classesIn(value)];
+  const current = classesIn(native(node).getAttribute("class"));
   const own = ownClasses.get(node);
   const kept = next.filter((name) => current.includes(name) || !old.includes(name));
   const added = current.filter(
@@ -47,7 +47,7 @@ function mergeClasses(node: Element, was: string | null, value: string | null): 
   return added.length > 0 || kept.length < next.length ? [...kept, ...added].join(" ") : value;
 }
 
-function wordsOf(classes: string | null): string[] {
+function classesIn(classes: string | null): string[] {
   return classes?.match(/[^\t\n\f\r ]+/g) ?? [];
 }
 

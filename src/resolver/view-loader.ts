@@ -4,7 +4,7 @@ import type { Link, ResolverSettings } from "./graph.js";
 import type { WalkOptions } from "./walk.js";
 
 /** A view, as the resolver's own parts see it. */
-export interface Linked {
+export interface ResolvedView {
   readonly name: string;
   readonly dependencies: readonly string[];
   readonly root: Link;
@@ -20,15 +20,15 @@ export interface ViewLoader extends ResolverSettings {
   readsSync: boolean;
   /** How often an answer has shown that the server has changed. */
   deploys(): number;
-  cached(name: string): Linked | undefined;
-  load(name: string, how: WalkOptions): MaybePromise<Linked>;
+  cached(name: string): ResolvedView | undefined;
+  load(name: string, how: WalkOptions): MaybePromise<ResolvedView>;
 }
 
 /** A server that never gives the same text twice must not keep a render going. */
 export const MAX_REPEATS = 2;
 
 /** For a view from before a deploy, whose data names a partial that may be from after it. */
-export function outdated(): ViewError {
+export function outdatedError(): ViewError {
   return new ViewError(
     "load-failed",
     "the server's views have changed; render it again by its name.",
@@ -37,7 +37,7 @@ export function outdated(): ViewError {
 
 export function findSync(loader: ViewLoader, name: string, names?: Set<string>): Link | ViewError {
   try {
-    return (loader.load(name, { isSync: true, names: names ?? new Set() }) as Linked).root;
+    return (loader.load(name, { isSync: true, names: names ?? new Set() }) as ResolvedView).root;
   } catch (error) {
     return error as ViewError;
   }
