@@ -26,7 +26,7 @@ export class HoleTable {
   readonly signal = this.#controller.signal;
   readonly stopped = handled(
     new Promise<never>((_, reject) => {
-      this.signal.onabort = (): void => reject(this.signal.reason);
+      this.signal.addEventListener("abort", () => reject(this.signal.reason));
     }),
   );
   /** Of the HTML that has filled holes, and is still to be read. */

@@ -28,7 +28,9 @@ test.each(Object.keys(SEQUENCES))(
         return root.querySelector("#t");
       });
       for (const html of sequence) {
-        const before = [fast, slow].map(nodesIn);
+        const before = [fast, slow].map(
+          (target) => new Map(nodesIn(target).map((node, i) => [node, i])),
+        );
         expected.innerHTML = html;
         show(html, replaced, "replace");
         show(html, morphed, morph);
@@ -38,7 +40,7 @@ test.each(Object.keys(SEQUENCES))(
         expect(replaced.innerHTML).toBe(expected.innerHTML);
         expect([morphed, fast, slow].map(describeTree)).toEqual([tree, tree, tree]);
         const [keptFast, keptSlow] = [fast, slow].map((target, i) =>
-          nodesIn(target).map((node) => before[i].indexOf(node)),
+          nodesIn(target).map((node) => before[i].get(node)),
         );
         expect(keptFast).toEqual(keptSlow);
       }

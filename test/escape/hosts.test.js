@@ -9,9 +9,7 @@ import { handlebars } from "../../dist/providers/handlebars/index.js";
 import { expressEngine } from "../../dist/server/index.js";
 import viewhound from "../../dist/vite/index.js";
 import { cli, listen, projectOf } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 const DATA = { link: "javascript:f()" };
 const HTML = '<a href="about:blank">';

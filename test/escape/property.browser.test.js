@@ -96,7 +96,7 @@ function renderer(templates, provider, isMustache) {
 
 const parse = (html) => new DOMParser().parseFromString(`<body>${html}<hr id=end>`, "text/html");
 // In code, a value is printed as JSON.
-const unquoted = (html) => parse(html).body.innerHTML.replace(/("|&quot;)q\1/g, "q");
+const unquoted = (page) => page.body.innerHTML.replace(/("|&quot;)q\1/g, "q");
 const structureOf = (page) =>
   [...page.querySelectorAll("*")]
     .map((one) => `${one.localName}[${one.getAttributeNames()}]`)
@@ -143,12 +143,14 @@ for (const [language, { providerOf, exact, loose, dynamic }] of Object.entries(L
       if (isExact || !/no one escaping|must close/.test(error.reason)) throw error;
       return undefined;
     }
+    const sample = parse(harmless);
     if (isExact && !place.hasNoHarmless) {
       const usual = renderer(templates, providerOf({}), isMustache)("q", "k");
-      expect(unquoted(harmless), JSON.stringify(templates)).toBe(unquoted(usual));
+      if (usual !== harmless)
+        expect(unquoted(sample), JSON.stringify(templates)).toBe(unquoted(parse(usual)));
     }
 
-    const structure = structureOf(parse(harmless));
+    const structure = structureOf(sample);
     return (v, w) => {
       const html = render(v, w);
       const page = parse(html);

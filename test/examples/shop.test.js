@@ -1,9 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { useExample } from "../support/examples.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 import { deferred } from "../support/views.js";
-
-const open = useChromium();
 
 async function fillIn(page, postcode) {
   const values = { name: "A Reader", email: "reader@example.test", postcode };

@@ -1,8 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { useExample } from "../support/examples.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 describe.each(["dev", "preview"])("under vite %s", (command) => {
   const site = useExample("todomvc", [

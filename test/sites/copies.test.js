@@ -3,9 +3,7 @@ import express from "express";
 import { expect, test } from "vitest";
 import { root } from "../../scripts/run.js";
 import { listen } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 /** Runs a script in which `one` and `two` are separate copies of viewhound. */
 async function withCopies(script) {

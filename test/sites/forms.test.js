@@ -1,11 +1,9 @@
 import express from "express";
 import { expect, test, vi } from "vitest";
 import { listen } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 import { deferred } from "../support/views.js";
 import { example, shows, siteOf } from "./site.js";
-
-const open = useChromium();
 
 async function visit() {
   const site = siteOf({

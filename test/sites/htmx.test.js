@@ -1,9 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { listen } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 import { example, hasAttributes, SLOW_ONCE, shows, siteOf } from "./site.js";
-
-const open = useChromium();
 
 const VIEWS = {
   teas: "{{#teas}}{{> tea}}{{/teas}}",

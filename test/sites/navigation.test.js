@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
 import { listen } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 import { example, shows, siteOf } from "./site.js";
 
-const open = useChromium();
 const answer = new Function(`return ${example("js navigation-server")}`)();
 
 async function visit() {

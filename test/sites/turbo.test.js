@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
 import { listen } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 import { example, hasAttributes, SLOW_ONCE, shows, siteOf } from "./site.js";
 
-const open = useChromium();
 const [meta, stock] = example("html turbo").split("\n\n");
 
 /** Opens a page, whose `refresh` has Turbo morph it into what the server says for new data. */

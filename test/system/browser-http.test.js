@@ -6,9 +6,7 @@ import { expect, test } from "vitest";
 import { viewMiddleware } from "../../dist/server/index.js";
 import { root } from "../../scripts/run.js";
 import { folderOf, listen } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 /** A page with the library's exports and `show(resolver, name)` as globals. */
 async function pageOf(...handlers) {

@@ -6,9 +6,7 @@ import { expect, test } from "vitest";
 import { ViewResolver } from "../../dist/index.js";
 import { root } from "../../scripts/run.js";
 import { cli, listen, projectOf } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 test("app.start() before the document is parsed waits for the rest of it", async () => {
   let finish;

@@ -1,8 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { startDemo } from "../../demo/server.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 
-const open = useChromium();
 let demo;
 beforeAll(async () => {
   demo = await startDemo(0);

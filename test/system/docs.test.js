@@ -6,10 +6,8 @@ import { expect, test } from "vitest";
 import { viewMiddleware } from "../../dist/server/index.js";
 import { root } from "../../scripts/run.js";
 import { listen, node, projectOf } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 import { typeCheck } from "../support/types.js";
-
-const open = useChromium();
 
 const pages = ["README.md", ...readdirSync(join(root, "docs")).map((file) => `docs/${file}`)]
   .filter((file) => file.endsWith(".md"))

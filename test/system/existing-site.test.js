@@ -8,9 +8,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { expressEngine, viewMiddleware } from "../../dist/server/index.js";
 import viewhound from "../../dist/vite/index.js";
 import { cli, folderOf, listen, projectOf, serving } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 const SITE = {
   "helpers.js": `export const helpers = { loud: (text) => text.toUpperCase() };

@@ -3,15 +3,15 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { gzipSync } from "node:zlib";
 import { RenderingEngine, ViewResolver } from "../../dist/index.js";
-import { handlebars } from "../../dist/providers/handlebars/index.js";
-import { mustacheJs } from "../../dist/providers/mustache-js.js";
 
 const MiB = 1024 * 1024;
 const [name, language] = process.argv.slice(2);
-const provider = {
+const handlebars = async (options) =>
+  (await import("../../entries/handlebars.js")).handlebars(options);
+const provider = await {
   Handlebars: handlebars,
   "async Handlebars": () => handlebars({ async: true }),
-  "mustache.js": mustacheJs,
+  "mustache.js": async () => (await import("../../entries/mustache-js.js")).mustacheJs(),
 }[language]?.();
 
 const render = (options, data) =>

@@ -5,9 +5,7 @@ import { build, createServer } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import viewhound from "../../dist/vite/index.js";
 import { listen, projectOf } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 const FILES = {
   "index.html":

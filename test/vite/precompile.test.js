@@ -6,9 +6,7 @@ import * as vite6 from "vite6";
 import { describe, expect, onTestFinished, test } from "vitest";
 import viewhound from "../../dist/vite/index.js";
 import { listen, projectOf } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
-
-const open = useChromium();
+import { open } from "../support/pages.js";
 
 const FILES = {
   "index.html": `<!doctype html><meta http-equiv="content-security-policy" content="script-src 'self'">

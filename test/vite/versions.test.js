@@ -8,10 +8,8 @@ import * as vite7 from "vite7";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { expressEngine } from "../../dist/server/index.js";
 import { listen, node, projectOf } from "../support/node.js";
-import { useChromium } from "../support/pages.js";
+import { open } from "../support/pages.js";
 import { configOf } from "../support/vite.js";
-
-const open = useChromium();
 
 const ENGINE = `import { RenderingEngine, ViewResolver } from "viewhound";
   import views from "virtual:viewhound";
