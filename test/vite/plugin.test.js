@@ -3,9 +3,9 @@ import { join } from "node:path";
 import express from "express";
 import { build, createServer } from "vite";
 import { expect, onTestFinished, test } from "vitest";
-import viewhound from "../../dist/vite/index.js";
 import { listen, projectOf } from "../support/node.js";
 import { open } from "../support/pages.js";
+import { configOf } from "../support/vite.js";
 
 const FILES = {
   "index.html":
@@ -21,20 +21,11 @@ const FILES = {
   "views/side.tpl": "<input>",
 };
 
-const configOf = (root, base) => ({
-  root,
-  base,
-  configFile: false,
-  logLevel: "silent",
-  plugins: [viewhound()],
-});
-
 async function develop(files, base) {
   const root = projectOf(files);
-  const server = await createServer({
-    ...configOf(root, base),
-    server: { host: "127.0.0.1", port: 0 },
-  });
+  const server = await createServer(
+    configOf(root, {}, { base, server: { host: "127.0.0.1", port: 0 } }),
+  );
   onTestFinished(() => server.close());
   await server.listen();
   return { root, ...(await open(server.resolvedUrls.local[0])) };
@@ -65,7 +56,7 @@ test.each(["/blog/", "./"])(
   "a build with the base %s loads hashed views by its manifest",
   async (base) => {
     const root = projectOf(FILES);
-    await build(configOf(root, base));
+    await build(configOf(root, {}, { base }));
     const { origin } = await listen(express().use("/blog", express.static(join(root, "dist"))));
     const { page, errors, requests } = await open(`${origin}/blog/`);
     await page.waitForSelector("input");

@@ -4,9 +4,9 @@ import express from "express";
 import * as vite8 from "vite";
 import * as vite6 from "vite6";
 import { describe, expect, onTestFinished, test } from "vitest";
-import viewhound from "../../dist/vite/index.js";
 import { listen, projectOf } from "../support/node.js";
 import { open } from "../support/pages.js";
+import { configOf } from "../support/vite.js";
 
 const FILES = {
   "index.html": `<!doctype html><meta http-equiv="content-security-policy" content="script-src 'self'">
@@ -31,12 +31,6 @@ const FILES = {
 const slowly = ({ url }, _response, next) => setTimeout(next, /long|large/.test(url) ? 100 : 0);
 
 describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
-  const configOf = (root) => ({
-    root,
-    configFile: false,
-    logLevel: "silent",
-    plugins: [viewhound({ precompile: true })],
-  });
   async function pageOf(url) {
     const { page, errors, requests } = await open(url);
     await expect.poll(() => page.evaluate("!!window.show")).toBe(true);
@@ -46,7 +40,7 @@ describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
 
   test("a built view loads with its partials in one request, under a strict CSP and with no compiler", async () => {
     const root = projectOf(FILES, "handlebars");
-    await vite.build(configOf(root));
+    await vite.build(configOf(root, { precompile: true }));
     const { page, show, errors, requests } = await pageOf(
       (await listen(express().use(slowly, express.static(join(root, "dist"))))).origin,
     );
@@ -79,7 +73,7 @@ describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
       "handlebars",
     );
     const server = await vite.createServer({
-      ...configOf(root),
+      ...configOf(root, { precompile: true }),
       server: { host: "127.0.0.1", port: 0 },
     });
     onTestFinished(() => server.close());
@@ -91,7 +85,9 @@ describe.each(Object.entries({ vite6, vite8 }))("%s", (_, vite) => {
 
   test("Mustache views are refused", async () => {
     await expect(
-      vite.build(configOf(projectOf({ "index.html": "", "views/a.tpl": "" }))),
+      vite.build(
+        configOf(projectOf({ "index.html": "", "views/a.tpl": "" }), { precompile: true }),
+      ),
     ).rejects.toThrow("is for Handlebars");
   });
 });
