@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { playwright } from "@vitest/browser-playwright";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 import { CHROMIUM_ARGS, chromiumPath } from "./scripts/browsers.js";
 
 // Found late, a package would have Vite reload the page in the midst of a test.
@@ -19,10 +20,19 @@ export const BROWSER_PACKAGES = [
 
 const launchOptions = { executablePath: await chromiumPath(), args: CHROMIUM_ARGS };
 
+/** The files that start many processes go first, as a worker forks faster while it is small. */
+class Sequencer extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ moduleId }) =>
+      /test\/(cli\/|system\/(limits|docs|encodings))/.test(moduleId) ? 0 : 1;
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   test: {
-    // Most tests wait for a process, a page or a timer.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: availableParallelism(),
+    sequence: { sequencer: Sequencer },
     projects: [
       {
         test: {

@@ -47,7 +47,6 @@ function aptInstall(...names) {
 
 /** The path of a Chromium, which is installed if there is none. */
 export async function chromiumPath() {
-  const { chromium } = await import("playwright");
   // The same engine without the browser's windows, which opens a page in a third of the time.
   const shell = "chromium-headless-shell";
   const look = () =>
@@ -72,14 +71,17 @@ export async function chromiumPath() {
           "Google/Chrome/Application/chrome.exe",
           "Microsoft/Edge/Application/msedge.exe",
         ),
-        chromium.executablePath(),
       ],
     );
-  if (!look() && !aptInstall(shell) && !aptInstall("chromium")) {
+  if (look()) return look();
+  const own = (await import("playwright")).chromium.executablePath();
+  if (!existsSync(own) && !aptInstall(shell) && !aptInstall("chromium")) {
     succeeds(process.execPath, join(root, "node_modules/playwright/cli.js"), "install", "chromium");
   }
   return (
-    look() ?? fail('No Chromium found. Run "npx playwright install chromium", or set CHROME_PATH.')
+    look() ??
+    [own].find(existsSync) ??
+    fail('No Chromium found. Run "npx playwright install chromium", or set CHROME_PATH.')
   );
 }
 

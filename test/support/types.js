@@ -7,7 +7,8 @@ const parsed = new Map();
 
 const COMPILERS = {
   async typescript(cwd) {
-    const { stdout, stderr } = await node([join(root, "node_modules/typescript/bin/tsc")], { cwd });
+    const tsc = join(root, "node_modules/typescript/bin/tsc");
+    const { stdout, stderr } = await node([tsc, "--singleThreaded"], { cwd });
     return stdout + stderr;
   },
 
