@@ -1,6 +1,6 @@
 import { renderFailure } from "../../core/errors.js";
 import { isPromise, settled } from "../../core/late.js";
-import { type Callable, placeOf, promiseOf, type Waiter } from "./late.js";
+import { type Callable, copyWith, placeOf, promiseOf, type Waiter } from "./late.js";
 
 interface Options {
   name?: string;
@@ -91,7 +91,7 @@ export class LateCalls {
 
     const isBuiltIn = CALLERS.includes(options.name as string);
     const use = (values: unknown[], hash: Options["hash"]): unknown => {
-      const [first, ...rest] = [...values, { ...options, hash }];
+      const [first, ...rest] = [...values, copyWith(options, { hash })];
       if (!isBuiltIn || typeof first !== "function") return run([first, ...rest]);
       const value = this.#call(first as Callable, self, []);
       return this.whenReady([value], undefined, ([come]) => run([() => come, ...rest]), { place });

@@ -2,7 +2,7 @@ import { renderFailure } from "../../core/errors.js";
 import { isPromise, settled } from "../../core/late.js";
 import { handled } from "../../core/promises.js";
 import { filtered, indenting } from "./filters.js";
-import { type Callable, promiseOf, type Waiter } from "./late.js";
+import { type Callable, copyWith, promiseOf, type Waiter } from "./late.js";
 import { type Hooks, LateCalls } from "./late-calls.js";
 import type { Specification } from "./sites.js";
 
@@ -84,9 +84,11 @@ export class LateContainers {
     this.#hookLookups(container);
     this.#hookPrinting(container);
     container.program = (...args) => this.#block(program.apply(container, args));
-    container.invokePartial = (partial, context, { indent, ...options }) => {
+    container.invokePartial = (partial, context, options) => {
+      const { indent } = options;
       const invoke = ([name, data]: unknown[], hash: PartialOptions["hash"]): string => {
-        const html = invokePartial.call(container, name, data, { ...options, hash }) as string;
+        const own = copyWith(options, { hash, indent: undefined });
+        const html = invokePartial.call(container, name, data, own) as string;
         return indent ? filtered(html, indenting(indent), waiter.holes) : html;
       };
       return this.#calls.whenReady([partial, context], options.hash, invoke, {});
@@ -146,11 +148,12 @@ export class LateContainers {
     const resume = waiter.ambience.capture();
     const run: Program = (context, options) => {
       // `each` changes its variables for the next item, while a hole may still need this one's.
-      const own = options && {
-        ...options,
-        data: options.partial ? options.data : options.data && { ...options.data },
-        blockParams: options.blockParams && [...options.blockParams],
-      };
+      const own =
+        options &&
+        copyWith(options, {
+          data: options.partial ? options.data : options.data && { ...options.data },
+          blockParams: options.blockParams && [...options.blockParams],
+        });
       const late = promiseOf(context);
       if (!late) {
         const html = program(context, own);

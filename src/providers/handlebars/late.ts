@@ -80,3 +80,11 @@ export function placeOf(args: unknown[]): Place | undefined {
   const start = (args.at(-1) as { loc?: { start?: Place } } | undefined)?.loc?.start;
   return start && { line: start.line, column: start.column + 1 };
 }
+
+/** For Handlebars' options, which it adds to. In Node 20 that is slow on a copy made by spreading. */
+export function copyWith<Options extends object>(
+  options: Options,
+  more: Partial<Options>,
+): Options {
+  return Object.assign({}, options, more);
+}
