@@ -94,3 +94,9 @@ export function heed(data: unknown, seen = new Set<object>()): void {
     }
   }
 }
+
+/** The same for all that a render was given, once it fails or waits. */
+export function heedInput(data: unknown, globals: unknown): void {
+  heed(data);
+  heed(globals);
+}

@@ -1,6 +1,6 @@
 import { native } from "../core/elements.js";
 import { report, restate, ViewError } from "../core/errors.js";
-import { heed } from "../core/late.js";
+import { heedInput } from "../core/late.js";
 import {
   abortable,
   cancellable,
@@ -70,8 +70,7 @@ export class RenderingEngine<Own = NoGlobals> {
       if (target !== undefined)
         turn = new Turn(findTarget(target, view), { replaces: replacesContent(inject) });
     } catch (error) {
-      heed(data);
-      heed(options?.globals);
+      heedInput(data, options?.globals);
       throw error;
     }
     if (!turn) return resultOf(await this.#renderOrExcuse(view, data, options));

@@ -1,4 +1,4 @@
-import { heed } from "../core/late.js";
+import { heedInput } from "../core/late.js";
 import { type Limits, withDefaults } from "../core/limits.js";
 import { normalizeName, type ResolveName } from "../core/names.js";
 import { isThenable, type MaybePromise, raise, settle } from "../core/promises.js";
@@ -119,7 +119,7 @@ export class ViewResolver<Own = NoGlobals> {
       view = this.#cached(resolved) ?? this.#load(resolved, { signal: options?.signal });
       return view;
     } finally {
-      if (!view || isThenable(view)) for (const value of [data, options?.globals]) heed(value);
+      if (!view || isThenable(view)) heedInput(data, options?.globals);
     }
   }
 

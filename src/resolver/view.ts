@@ -1,5 +1,5 @@
 import { layered } from "../core/globals.js";
-import { heed } from "../core/late.js";
+import { heedInput } from "../core/late.js";
 import type { Graph, Link } from "./graph.js";
 import { type Found, renderPass } from "./inclusion.js";
 import { Render } from "./render.js";
@@ -47,8 +47,7 @@ export class LinkedView implements View, ResolvedView {
     try {
       return renderPass(this.root, data, { settings: loader, finder: this, globals, includes: 0 });
     } catch (error) {
-      heed(data);
-      heed(globals);
+      heedInput(data, globals);
       throw error;
     }
   }
