@@ -79,6 +79,20 @@ test.each(["", "Wait…", '<p id="inner"></p>'])(
   },
 );
 
+test("a refresh leaves a module that is waiting its marks", async () => {
+  const html = '<div id="m" data-modules="slow" title="{{n}}"></div>';
+  const script = `app.register("slow", class extends Module {
+    start() { return this.render("done", new Promise(() => {})); }
+  })`;
+  const { page, refresh } = await visit(html, script, { n: 1 });
+  await refresh({ n: 2 });
+  await hasAttributes(page, "#m", {
+    title: "2",
+    class: "module slow loading",
+    "aria-busy": "true",
+  });
+});
+
 test("content that the server changes is morphed in, and the next patch knows of that", async () => {
   const html = '<div id="m" data-modules="plain"><b>{{count}} left</b><input></div>';
   const { page, refresh } = await visit(html, PLAIN, { count: 5 });
