@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import Handlebars from "handlebars/dist/handlebars.js";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { byContext } from "../../src/escape/index.js";
 import { memory, mustache, ViewResolver } from "../../src/index.js";
 import { handlebars } from "../../src/providers/handlebars/runtime.js";
@@ -108,6 +108,7 @@ frame.contentDocument.write(
   `<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline'">`,
 );
 frame.contentDocument.close();
+afterAll(() => frame.remove());
 
 /** Loads a page and clicks on it. Gives `#x`, and what its scripts have handed to `got`. */
 function run(html) {

@@ -1,10 +1,12 @@
-import { expect, onTestFinished, test, vi } from "vitest";
+import { afterAll, expect, onTestFinished, test, vi } from "vitest";
 import { Application, lazy, Module } from "../../src/modules/index.js";
 import { adviseOnAttributes } from "../../src/vite/advice.js";
 import { started } from "../support/dom.js";
 import { tick } from "../support/views.js";
 
+const { start } = Application.prototype;
 adviseOnAttributes(Application);
+afterAll(() => Object.assign(Application.prototype, { start }));
 
 class Sortable extends Module {
   static options = { handle: "" };

@@ -102,8 +102,13 @@ export const WORDED = sequencesOf(
 );
 
 /** Each node below one, in the order of the document. */
-export const nodesIn = (node) =>
-  [...node.childNodes].flatMap((child) => [child, ...nodesIn(child)]);
+export function nodesIn(root, nodes = []) {
+  for (let node = root.firstChild; node; node = node.nextSibling) {
+    nodes.push(node);
+    nodesIn(node, nodes);
+  }
+  return nodes;
+}
 
 /** All that a tree shows, but not the order of attributes, which no script should depend on. */
 export function describeTree(parent) {
