@@ -45,7 +45,8 @@ function run(steps: Step[], scope: Scope, frame: Frame, html: string): string {
         const value = guardAt(step, scope, frame) ?? lookUp(step.path, scope);
         if (step.check !== undefined) html = tag(step, value, scope, frame, html);
         else if (value === true) html = run(step.body, scope, frame, html);
-        else if (Array.isArray(value)) html = list(step, value, scope, frame, html);
+        else if (Array.isArray(value))
+          html = value.length > 0 ? list(step, value, scope, frame, html) : html;
         else if (value !== false) html = tag(step, value, scope, frame, html);
       } else if (kind === "include") {
         html = include(step, step.name, scope, frame, html);
