@@ -54,10 +54,8 @@ export function placeTags(tags: readonly TagTree[], texts: string[]): Placement[
     startsLine = standalone;
   }
   const lines = cut(texts.at(-1) as string, startsLine, false);
-  return [
-    ...placements,
-    { lines, lead: "", standalone: false, onFirstLine: false, nextIndent: "" },
-  ];
+  placements.push({ lines, lead: "", standalone: false, onFirstLine: false, nextIndent: "" });
+  return placements;
 }
 
 export function indentOf(text: string): string {
@@ -74,11 +72,15 @@ function isSilent(line: readonly TagTree[]): boolean {
 
 /** Cuts at the start of every line that is not empty, as mustache.js indents a partial. */
 function cut(text: string, startsLine: boolean, lineGoesOn: boolean): string[] {
-  // Stand-ins for the line break before the text and for the tag after it.
-  const head = startsLine ? "\n" : "";
-  const tail = lineGoesOn ? "_" : "";
-  const lines = (head + text + tail).split(/(?<=\n)(?=[^\n])/);
-  lines[0] = (lines[0] as string).slice(head.length);
-  if (tail) lines.push((lines.pop() as string).slice(0, -1));
-  return lines;
+  const hasContent = (at: number): boolean => (at < text.length ? text[at] !== "\n" : lineGoesOn);
+  const lines = startsLine && hasContent(0) ? [""] : [];
+  let start = 0;
+  for (let end = text.indexOf("\n") + 1; end > 0; end = text.indexOf("\n", end) + 1) {
+    if (!hasContent(end)) continue;
+    lines.push(text.slice(start, end));
+    start = end;
+  }
+  // A list that has grown keeps spare room, which is too much for each of a million tags.
+  lines.push(text.slice(start));
+  return lines.slice();
 }
