@@ -36,7 +36,7 @@ export interface Template {
   precompile?(): string;
   /**
    * Gives its HTML. `carried` is whatever the including template passed to `context.include`; two
-   * templates of one language may agree on it to hand over more, such as the scopes and the indentation.
+   * templates of one language may agree on it to hand over more, such as the open scopes.
    */
   render(data: unknown, context: RenderContext, carried?: unknown): string;
 }

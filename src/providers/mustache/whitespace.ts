@@ -80,7 +80,7 @@ function cut(text: string, startsLine: boolean, lineGoesOn: boolean): string[] {
     lines.push(text.slice(start, end));
     start = end;
   }
-  // A list that has grown keeps spare room, which is too much for each of a million tags.
   lines.push(text.slice(start));
+  // A copy has no spare room, which would be too much for each of a million tags.
   return lines.slice();
 }
