@@ -22,6 +22,8 @@ const MANY_INCLUDES = 100_000;
 const SMALL_PIECE = 1024;
 /** How many includes a hole counts for. Unlike those, it takes memory until it is read. */
 const HOLE_COST = 50;
+/** Past this many holes for partials that are still to load, a pass goes on without, and is repeated. */
+const MAX_STAND_INS = 100_000;
 
 /** One way through a view, from top to bottom and into its holes. */
 export interface Pass {
@@ -33,7 +35,9 @@ export interface Pass {
   waiter?: Waiter;
   data?: unknown;
   hasLateValues?: boolean;
-  /** Whether `has` has answered for a partial that was still to load. */
+  /** How often it has included a partial that was still to load. */
+  standIns?: number;
+  /** Whether it has gone on without such a partial, and so must be repeated. */
   hasGuessed?: boolean;
   /** Whether another pass has taken its place. */
   isDropped?: boolean;
@@ -86,7 +90,8 @@ class Inclusion implements RenderContext, Holes, Repeater {
   include(name: string, data: unknown, carried?: unknown): string {
     if (name !== this.#lastName) {
       const link = this.#find(name);
-      if (link instanceof Promise) return this.#hole(link, () => this.include(name, data, carried));
+      if (link instanceof Promise)
+        return this.#standIn(link, () => this.include(name, data, carried));
       this.#last = link ? new Inclusion(link, this, this.#pass) : undefined;
       this.#lastName = name;
     }
@@ -98,6 +103,7 @@ class Inclusion implements RenderContext, Holes, Repeater {
     if (!pass.hasLateValues) pass.waiter?.meetLateValues(pass);
     pass.hasLateValues = true;
     this.heed(promise);
+    this.#countHole();
     return this.#hole(promise, render, place);
   }
 
@@ -150,11 +156,28 @@ class Inclusion implements RenderContext, Holes, Repeater {
     }
   }
 
-  #hole<T>(promise: Promise<T>, render: (value: T) => string, place?: () => Place): string {
+  /** For a partial that is still to load. With no late values it is free, as the next pass counts it. */
+  #standIn(loading: Promise<void>, render: () => string): string {
+    const pass = this.#pass;
+    pass.standIns = (pass.standIns ?? 0) + 1;
+    if (pass.hasLateValues) {
+      this.#countHole();
+    } else if (pass.standIns > MAX_STAND_INS) {
+      pass.hasGuessed = true;
+      return "";
+    }
+    return this.#hole(loading, render);
+  }
+
+  #countHole(): void {
     const pass = this.#pass;
     pass.includes += HOLE_COST;
     if (pass.includes > this.limits.includes)
       throw limitError("includes", this.limits.includes, ` A late value counts as ${HOLE_COST}.`);
+  }
+
+  #hole<T>(promise: Promise<T>, render: (value: T) => string, place?: () => Place): string {
+    const pass = this.#pass;
     return (pass.waiter as Waiter).holes.leave(
       promise,
       (value) => (pass.isDropped ? "" : render(value)),

@@ -17,6 +17,22 @@ test("a feed of 100 items of three kinds costs three parallel requests", async (
   expect(source.calls).toHaveLength(3);
 });
 
+test("a partial that is still to load counts as one include, like a loaded one", async () => {
+  const render = (includes) =>
+    engineOf({ feed, a: "a" }, { limits: { includes } }).renderToString("feed", {
+      items: [{ kind: "a" }, { kind: "a" }],
+    });
+  expect(await render(2)).toBe("aa");
+  expect(await failureOf(render(1))).toMatchObject({ code: "limit", chain: ["feed", "a"] });
+});
+
+test("a feed with more items than a render has holes is whole, with a late value after it too", async () => {
+  const engine = engineOf({ page: `${feed}{{end}}`, a: "a" });
+  const items = Array(100_010).fill({ kind: "a" });
+  const html = await engine.renderToString("page", { items, end: Promise.resolve("!") });
+  expect([html.length, html.slice(-2)]).toEqual([100_011, "a!"]);
+});
+
 test("a dynamic partial brings its own partials and dynamic names, also with no cache", async () => {
   const source = countingSource({
     "f/a": "{{>*one}}",
