@@ -3,6 +3,7 @@ import type { Flow, FlowStep, Linked } from "../../core/flow.js";
 import type { OutlineTag } from "../../core/template.js";
 import { byContext } from "../../escape/index.js";
 import type { Plan, PlannedSpot } from "../../escape/plan.js";
+import { isNamedGuard } from "../../providers/mustache/helpers.js";
 import type { Checked, Survey } from "../check.js";
 
 // How much text stays compiled for the views that share it.
@@ -92,7 +93,7 @@ export class ValueFinder {
         if (kind === "escaped" || kind === "raw")
           this.#onValue({ spot, name, view, escaping, isInText, isGuarded: isInside });
         if (spot.inner) this.#visit(spot, spot.inner, view, isInside);
-        const guards = kind === "section" && /(^|\.)safeUrl$/.test(written);
+        const guards = kind === "section" && isNamedGuard(written);
         walk([...body, ...otherwise], isInside || guards);
       }
     };
