@@ -76,9 +76,8 @@ export class SiteTracker {
     const main: Specification["main"] = (container, ...rest) => {
       if (!container.isEscaping) this.#hook(container, siteOf);
       const pending = this.call?.steps ? undefined : this.call;
-      return this.#within(pending?.site ?? this.#top, (call) => {
-        call.sites = call.site.enter(steps, linkOf());
-        call.steps = steps;
+      return this.#within(pending?.site ?? this.#top, () => {
+        this.#sitesOf(steps, linkOf);
         return specification.main(container, ...rest);
       });
     };
@@ -110,16 +109,17 @@ export class SiteTracker {
       );
   }
 
-  #within(site: Site, render: (call: Call) => string): string {
+  #within(site: Site, render: () => string): string {
     const outer = this.call;
     this.call = { site, outer, steps: undefined, sites: undefined };
     try {
-      return render(this.call);
+      return render();
     } finally {
       this.call = outer;
     }
   }
 
+  /** A call that has no steps yet is entered with these. */
   #sitesOf(steps: Steps, linkOf: () => Linked | undefined): Sites {
     const current = this.call;
     if (current && !current.steps) {
