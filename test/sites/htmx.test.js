@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { listen } from "../support/node.js";
 import { open } from "../support/pages.js";
-import { example, hasAttributes, SLOW_ONCE, shows, siteOf } from "./site.js";
+import { example, expectNoWaitAfterBack, SLOW_ONCE, shows, siteOf } from "./site.js";
 
 const VIEWS = {
   teas: "{{#teas}}{{> tea}}{{/teas}}",
@@ -48,13 +48,7 @@ describe.each([
     const html = `<a href="/other" hx-boost="true">Go</a>
       <div id="m" data-modules="slow"><p id="inner"></p></div>`;
     const { page, errors } = await visit(library, html, SLOW_ONCE);
-    await hasAttributes(page, "#m", { class: "module slow loading", "aria-busy": "true" });
-    await page.click("a");
-    await shows(page, "h1", "Other");
-    await page.goBack();
-    await shows(page, "#inner", "done");
-    await hasAttributes(page, "#m", { class: "module slow", "aria-busy": null });
-    await hasAttributes(page, "#inner", { "aria-busy": null });
+    await expectNoWaitAfterBack(page);
     expect(errors).toEqual([]);
   });
 

@@ -51,3 +51,14 @@ export const SLOW_ONCE = `app.register("slow", class extends Module {
     return Promise.all([this.render("done", data, "#inner"), this.render("done", data, this.element, { inject: "append" })]);
   }
 });`;
+
+/** From a page with that module as `#m`, follows its link while it waits, and goes back. */
+export async function expectNoWaitAfterBack(page) {
+  await hasAttributes(page, "#m", { class: "module slow loading", "aria-busy": "true" });
+  await page.click("a");
+  await shows(page, "h1", "Other");
+  await page.goBack();
+  await shows(page, "#inner", "done");
+  await hasAttributes(page, "#m", { class: "module slow", "aria-busy": null });
+  await hasAttributes(page, "#inner", { "aria-busy": null });
+}

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { listen } from "../support/node.js";
 import { open } from "../support/pages.js";
-import { example, hasAttributes, SLOW_ONCE, shows, siteOf } from "./site.js";
+import { example, expectNoWaitAfterBack, hasAttributes, SLOW_ONCE, shows, siteOf } from "./site.js";
 
 const [meta, stock] = example("html turbo").split("\n\n");
 
@@ -119,11 +119,6 @@ test("an element that becomes another module's is emptied", async () => {
 test("Drive stops and starts modules, and after Back none is left waiting", async () => {
   const html = '<a href="/other">Go</a><div id="m" data-modules="slow"><p id="inner"></p></div>';
   const { page, errors } = await visit(html, SLOW_ONCE);
-  await hasAttributes(page, "#m", { class: "module slow loading", "aria-busy": "true" });
-  await page.click("a");
-  await shows(page, "h1", "Other");
-  await page.goBack();
-  await shows(page, "#inner", "done");
-  await hasAttributes(page, "#m", { class: "module slow", "aria-busy": null });
+  await expectNoWaitAfterBack(page);
   expect(errors).toEqual([]);
 });
