@@ -1,8 +1,9 @@
 import Mustache from "mustache";
-import { positionOf, ViewError } from "../core/errors.js";
+import { positionOf, quote, ViewError } from "../core/errors.js";
 import { DEFAULT_LIMITS } from "../core/limits.js";
 import type { Provider, RenderContext, Template } from "../core/template.js";
 import { naming, PlainUse } from "../core/uses.js";
+import { warnOnce } from "../core/warnings.js";
 import { parse } from "./mustache/parse.js";
 import { type Delimiters, findTags } from "./mustache/tags.js";
 import {
@@ -27,13 +28,15 @@ const ADVICE = "which is too slow for the mustache package. Use mustache() for i
  */
 export function mustacheJs(): Provider {
   return {
-    compile(text: string, _name: string, limits = DEFAULT_LIMITS): Template {
+    compile(text: string, name: string, limits = DEFAULT_LIMITS): Template {
       const tags = [...Mustache.tags] as const;
       refuseSlow(text, tags);
       // For errors that point at the tag to mend, and for the limit on depth.
       const outline = parse(text, tags, limits.depth, /[#^]/);
       const tokens = tokensOf(text, tags);
       const indented = new Map([[text, tokens]]);
+      /** How many of its renders as a partial are under way. */
+      let open = 0;
 
       return {
         ...naming(usesIn(tokens, text, true)),
@@ -48,11 +51,20 @@ export function mustacheJs(): Provider {
           const [indentation, rank, followsText] = token.slice(4) as [string, number, boolean];
           const source =
             rank === 0 && indentation ? writer.indentPartial(text, indentation, followsText) : text;
-          if (source.length > MAX_INDENTED_LENGTH)
-            throw new ViewError("limit", `with its indentation, ${tooLong(MAX_INDENTED_LENGTH)}`);
+          if (source.length > MAX_INDENTED_LENGTH) {
+            const reason = `with its indentation, ${tooLong(MAX_INDENTED_LENGTH)}`;
+            // Only inside itself does it grow with the data, until the heap is full.
+            if (open > 0) throw new ViewError("limit", reason);
+            warnOnce(`${quote(name)} is, ${reason}`);
+          }
           const parsed = indented.get(source) ?? tokensOf(source, tags);
           if (indented.size < KEPT_INDENTATIONS) indented.set(source, parsed);
-          return writer.renderTokens(parsed, scope, context, source);
+          open++;
+          try {
+            return writer.renderTokens(parsed, scope, context, source);
+          } finally {
+            open--;
+          }
         },
       };
     },

@@ -1,5 +1,5 @@
 import Mustache from "mustache";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { mustacheJs } from "../../src/providers/mustache-js.js";
 import { countingSource, engineOf } from "../support/views.js";
 
@@ -39,4 +39,20 @@ test.each([
   await expect(
     render(templates, { a: Array(10).fill(1) }, { limits: { outputLength: 1000 } }),
   ).rejects.toMatchObject(error);
+});
+
+test("a partial that its indentation makes huge renders with a warning, unless it is inside itself", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const rows = "x\n".repeat(1000);
+  const main = `${" ".repeat(530)}{{> rows}}\n`;
+  const engine = engineOf({ main: main + main, rows }, { provider: mustacheJs() });
+  expect(await engine.renderToString("main")).toHaveLength(2 * 532_000);
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('"rows" is, with its indentation')]]);
+
+  const inItself = { main: "{{> rows}}", rows: `${rows}{{#next}}\n${main}{{/next}}` };
+  await expect(render(inItself, { next: { next: false } })).rejects.toMatchObject({
+    code: "limit",
+    chain: ["main", "rows", "rows"],
+  });
 });
